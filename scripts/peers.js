@@ -1,0 +1,16 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+
+/** The real programs that tests run against, by Debian package. */
+export const PEER_PACKAGES = {
+  'redis-server': { program: 'redis-server', suites: 'the Redis store, scale-out, faults and end-to-end' },
+  chromium: { program: 'chromium', suites: 'the dashboard, the embed and end-to-end' },
+  rtklib: { program: 'convbin', suites: 'the comparisons with RTKLIB and end-to-end' },
+};
+
+/** The program's path from the variable of its name (CHROMIUM, REDIS_SERVER) or from PATH. */
+export function findProgram(name) {
+  const chosen = process.env[name.toUpperCase().replaceAll('-', '_')];
+  const onPath = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name));
+  return (chosen ? [chosen] : onPath).find((path) => existsSync(path));
+}

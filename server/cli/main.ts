@@ -1,0 +1,15 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import { InputError } from '../input-error.js';
+
+const program = new Command('ionowatch').description(
+  'Calibrated ionospheric TEC from GNSS streams and files',
+);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof InputError)) throw error;
+  console.error(`ionowatch: ${error.message}`);
+  process.exitCode = 1;
+}
