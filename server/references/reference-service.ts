@@ -1,0 +1,12 @@
+import type { References } from '../../shared/protocol.js';
+import type { StationState } from '../../shared/station.js';
+import type { Position, UnixMs } from '../../shared/units.js';
+import type { TecSample } from '../tec/sample.js';
+
+/** Models and reports for the gateway, computed off the main thread so that they never delay an epoch. */
+export interface ReferenceService {
+  series(position: Position, fromMs: UnixMs, toMs: UnixMs): Promise<References>;
+  /** The self-contained HTML study of a stored day. */
+  report(station: StationState, samples: TecSample[]): Promise<string>;
+  close(): Promise<void>;
+}

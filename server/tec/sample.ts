@@ -1,0 +1,46 @@
+import type { TecStatus } from '../../shared/rows.js';
+import type { Degrees, Tecu, TecuPerMinute, UnixMs } from '../../shared/units.js';
+import type { SatelliteId } from '../gnss/signals.js';
+
+/** One satellite at one epoch. Geometry and VTEC are null while its orbit or the station's position is unknown. */
+export interface Link {
+  satellite: SatelliteId;
+  /** The pair's RINEX codes, higher frequency first: `1C-2W`. */
+  signals: string;
+  elevation: Degrees | null;
+  azimuth: Degrees | null;
+  ippLat: Degrees | null;
+  ippLon: Degrees | null;
+  /** From pseudoranges alone: signed, with no bias removed. */
+  stecCode: Tecu | null;
+  stec: Tecu | null;
+  mapping: number | null;
+  vtec: Tecu | null;
+  roti: TecuPerMinute | null;
+}
+
+/** A link as it is measured, with what the alert rules need and the store does not keep. */
+export interface TrackedLink extends Link {
+  /** Phase STEC with an arbitrary constant. Calibration never moves it. */
+  stecPhase: Tecu | null;
+  /** Changes whenever that constant does: at a slip, a gap or a change of signals. */
+  arc: number;
+}
+
+/** One station at one epoch. */
+export interface TecSample<LinkType extends Link = Link> {
+  timeMs: UnixMs;
+  vtec: Tecu | null;
+  vtecSigma: Tecu | null;
+  roti: TecuPerMinute | null;
+  /** How many links are behind `vtec`. */
+  satellites: number;
+  status: TecStatus;
+  /** The elevation whose cos² is the mean of those links' cos², weighted as they are in `vtec`. */
+  elevation: Degrees | null;
+  /** A live global map's value, added after the measurement and never an input to it. */
+  mapVtec: Tecu | null;
+  links: LinkType[];
+}
+
+export type MeasuredSample = TecSample<TrackedLink>;

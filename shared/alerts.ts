@@ -1,0 +1,59 @@
+import type { IsoTime, Tecu, TecuPerMinute } from './units.js';
+
+export const RULE_NAMES = ['threshold', 'spike', 'irregularity', 'anomaly', 'stale'] as const;
+export type RuleName = (typeof RULE_NAMES)[number];
+export type Severity = 'warning' | 'critical';
+
+interface Rule {
+  enabled: boolean;
+  /** How long the condition must last before the alert fires. */
+  hold_seconds: number;
+  /** How long the value must stay back past the hysteresis before the alert resolves. */
+  clear_seconds: number;
+}
+
+/** The same keys in the configuration file, the API and the dashboard. `hysteresis` is in the rule's own unit. */
+export interface Rules {
+  threshold: Rule & { warning: Tecu; critical: Tecu; below: Tecu | null; hysteresis: Tecu };
+  spike: Rule & { rise: Tecu; hysteresis: Tecu };
+  irregularity: Rule & { roti: TecuPerMinute; links: number; hysteresis: TecuPerMinute };
+  /** Fires when VTEC is both `percent` and `departure` away from the usual value, given `days` of history. */
+  anomaly: Rule & { percent: number; departure: Tecu; days: number; hysteresis: number };
+  stale: Rule;
+}
+
+export type RuleOverrides = { [Name in RuleName]?: Partial<Rules[Name]> };
+
+/** One event, as of its latest change. The id stays the same from firing to resolved. */
+export interface Alert {
+  id: string;
+  station: string;
+  rule: RuleName;
+  state: 'firing' | 'resolved';
+  severity: Severity;
+  started: IsoTime;
+  /** When this change happened. */
+  time: IsoTime;
+  /** In the rule's unit: TECU, TECU/min for `irregularity`, seconds for `stale`. */
+  value: number;
+  peak: number;
+  satellites: string[];
+  message: string;
+  simulated: boolean;
+}
+
+/** What operators have changed for a station, on top of the configuration. */
+export interface Controls {
+  rules: RuleOverrides;
+  /** Until when each rule's alerts are logged but neither delivered nor sounded. */
+  silenced: Partial<Record<RuleName, IsoTime>>;
+  /** Ids of the most recently acknowledged alerts. */
+  acknowledged: string[];
+}
+
+/** Later layers win, key by key. */
+export function applyOverrides(rules: Rules, ...layers: RuleOverrides[]): Rules {
+  const merged = structuredClone(rules);
+  for (const layer of layers) for (const name of RULE_NAMES) Object.assign(merged[name], layer[name]);
+  return merged;
+}

@@ -1,0 +1,126 @@
+/** Bodies of the HTTP API under /api/v1, and the messages of the WebSocket at /ws. */
+import type { Alert } from './alerts.js';
+import type { SampleRow } from './rows.js';
+import type { Station } from './station.js';
+import type { Degrees, IsoTime, Tecu, TecuPerMinute } from './units.js';
+
+export const PROTOCOL_VERSION = 1;
+/** The server sends something at least this often, so a longer silence means a dead connection. */
+export const HEARTBEAT_MS = 5000;
+
+/** `GET /info` */
+export interface ServerInfo {
+  version: string;
+  /** Whether an admin token is configured; without one nothing can be changed. */
+  editable: boolean;
+  /** Names only. */
+  webhooks: string[];
+}
+
+/** One satellite's history in columns, which are a tenth the size of rows. */
+export interface LinkSeries {
+  satellite: string;
+  /** For each value, the index of its row in `History.samples`. */
+  index: number[];
+  elevation: (Degrees | null)[];
+  stec: (Tecu | null)[];
+  vtec: (Tecu | null)[];
+  roti: (TecuPerMinute | null)[];
+}
+
+/** `GET /stations/:id/history?from&to&step&links`. Times rise strictly; a gap has no rows. */
+export interface History {
+  station: string;
+  /** The widest spacing of rows that is not a gap, unless the stream itself is slower. */
+  step_seconds: number;
+  samples: SampleRow[];
+  /** Empty unless asked for, and for times whose links are no longer kept. */
+  links: LinkSeries[];
+}
+
+/** `GET /stations/:id/usual-day`: the median VTEC in each slot of the UTC day. */
+export interface UsualDay {
+  slot_seconds: number;
+  days: number;
+  vtec: (Tecu | null)[];
+}
+
+export interface ReferenceRow {
+  time: IsoTime;
+  tec_nequick: Tecu | null;
+  tec_iri01corr: Tecu | null;
+  tec_iri2001: Tecu | null;
+  /** From the IONEX files given with `--map`. */
+  map_vtec: Tecu | null;
+}
+
+/** `GET /stations/:id/references?from&to` */
+export interface References {
+  rows: ReferenceRow[];
+  /** Why IRI is missing, and which command adds it. */
+  iri_problem: string | null;
+}
+
+/** `GET /alerts?station&from&to&limit`, newest first. */
+export interface LoggedAlert extends Alert {
+  acknowledged: boolean;
+}
+
+/** `POST /webhooks/test` gives one for each webhook. */
+export interface WebhookTestResult {
+  name: string;
+  ok: boolean;
+  detail: string;
+}
+
+/** Every refusal over HTTP. */
+export interface ErrorBody {
+  error: string;
+  message: string;
+}
+
+/** The little of a station that a list of hundreds needs. */
+export interface StationOverview extends Pick<
+  Station,
+  | 'id'
+  | 'name'
+  | 'simulated'
+  | 'recorded'
+  | 'status'
+  | 'message'
+  | 'position'
+  | 'latest'
+  | 'trend'
+  | 'alerts'
+  | 'controls'
+  | 'last_received'
+> {
+  pierce_points: [lat: Degrees, lon: Degrees, vtec: Tecu | null, roti: TecuPerMinute | null][];
+}
+
+export type Detail = 'station' | 'links';
+
+export type ClientMessage =
+  /** With `after`, the time of the last sample seen, the snapshot holds every sample since. */
+  | { type: 'subscribe'; station: string; detail?: Detail; after?: IsoTime }
+  | { type: 'unsubscribe'; station: string }
+  /** Every station in brief, and all alerts. */
+  | { type: 'subscribe-overview' }
+  | { type: 'unsubscribe-overview' };
+
+export type ServerMessage =
+  | { type: 'hello'; version: number; time: IsoTime }
+  | { type: 'heartbeat'; time: IsoTime }
+  /**
+   * Answers `subscribe`; `sample` messages then follow with no gap and no repeat. `resumed` is false if
+   * `after` was absent or is older than what is kept at full rate: then `samples` holds only the latest,
+   * and earlier ones come from the history route.
+   */
+  | { type: 'snapshot'; station: Station; samples: SampleRow[]; resumed: boolean }
+  | { type: 'sample'; station: string; sample: SampleRow }
+  /** The station's status, health, alerts or controls changed. */
+  | { type: 'station'; station: Station }
+  | { type: 'alert'; alert: Alert }
+  /** The first is `complete`; later ones hold only the stations that changed. */
+  | { type: 'overview'; complete: boolean; stations: StationOverview[]; removed: string[] }
+  | { type: 'error'; error: string; message: string; station?: string };

@@ -1,0 +1,48 @@
+/** The public form of measurements. CSV columns, NDJSON, the HTTP API and the WebSocket share these names. */
+import type { Degrees, IsoTime, Tecu, TecuPerMinute } from './units.js';
+
+/** Stored by index, so new values go at the end. */
+export const TEC_STATUSES = [
+  'calibrated',
+  'calibrating',
+  /** No receiver bias is removed, as with `--method paper`. */
+  'uncalibrated',
+  /** VTEC is below zero, which is a sign of bias. The value is given as it is. */
+  'negative',
+  'no-position',
+  'no-ephemerides',
+  'single-frequency',
+  'no-satellites',
+] as const;
+export type TecStatus = (typeof TEC_STATUSES)[number];
+
+export interface LinkRow {
+  satellite: string;
+  signals: string;
+  elevation: Degrees | null;
+  azimuth: Degrees | null;
+  ipp_lat: Degrees | null;
+  ipp_lon: Degrees | null;
+  stec_code: Tecu | null;
+  stec: Tecu | null;
+  mapping: number | null;
+  vtec: Tecu | null;
+  roti: TecuPerMinute | null;
+}
+
+export interface SampleRow {
+  time: IsoTime;
+  vtec: Tecu | null;
+  vtec_sigma: Tecu | null;
+  roti: TecuPerMinute | null;
+  satellites: number;
+  status: TecStatus;
+  /** The typical elevation of the links behind `vtec`, with which `remapVtec` tries another shell. */
+  elevation: Degrees | null;
+  /** A live global map's VTEC above the station, for comparison only. */
+  map_vtec: Tecu | null;
+  /** The extremes over the interval that a thinned row stands for. */
+  vtec_min?: Tecu | null;
+  vtec_max?: Tecu | null;
+  links?: LinkRow[];
+}

@@ -1,0 +1,27 @@
+export type Degrees = number;
+export type Meters = number;
+export type Kilometers = number;
+/** 10¹⁶ electrons per square metre. */
+export type Tecu = number;
+export type TecuPerMinute = number;
+/** Milliseconds since 1970-01-01 UTC, as `Date` counts them. */
+export type UnixMs = number;
+/** UTC in ISO 8601, such as `2018-07-14T23:50:00Z`. */
+export type IsoTime = string;
+
+export const RADIANS_PER_DEGREE = Math.PI / 180;
+export const MINUTE_MS = 60_000;
+export const HOUR_MS = 3_600_000;
+export const DAY_MS = 86_400_000;
+
+/** A place on the WGS 84 ellipsoid; north and east are positive. */
+export interface Position {
+  lat: Degrees;
+  lon: Degrees;
+  height: Meters;
+}
+
+/** Shows a fraction of a second only where there is one. */
+export function isoTime(timeMs: UnixMs): IsoTime {
+  return new Date(timeMs).toISOString().replace('.000Z', 'Z');
+}
