@@ -1,0 +1,112 @@
+import { z } from 'zod';
+import { type Alert, RULE_NAMES, type RuleName, type Rules } from '../../shared/alerts.js';
+import { isoTime, type UnixMs } from '../../shared/units.js';
+import { parseCheckpoint } from '../checkpoint.js';
+import type { MeasuredSample } from '../tec/sample.js';
+import { AnomalyDetector, anomalyStateSchema } from './anomaly.js';
+import { type EventChange, EventTracker, trackerStateSchema } from './event-tracker.js';
+import { irregularityReading } from './irregularity.js';
+import type { Reading } from './reading.js';
+import { SpikeDetector } from './spike.js';
+import { thresholdReading } from './threshold.js';
+
+const savedSchema = z.object({
+  version: z.literal(1),
+  trackers: z.record(z.enum(RULE_NAMES), trackerStateSchema),
+  anomaly: anomalyStateSchema,
+});
+
+/** Read at each alert, because a stream may say only later what it is. */
+export interface AlertSubject {
+  readonly id: string;
+  readonly simulated: boolean;
+}
+
+/** One station's rules. Each method gives the alerts that changed. */
+export class AlertEngine {
+  private trackers = trackersFrom();
+  private anomaly = new AnomalyDetector();
+  private readonly spike = new SpikeDetector();
+
+  constructor(
+    private readonly subject: AlertSubject,
+    public rules: Rules,
+  ) {}
+
+  /** Every rule but `stale`, by the data's own time. */
+  judge(sample: MeasuredSample): Alert[] {
+    const { rules } = this;
+    const changes: Alert[] = [];
+    this.step('threshold', sample.timeMs, thresholdReading(sample, rules.threshold), changes);
+    this.step('spike', sample.timeMs, this.spike.read(sample, rules.spike), changes);
+    this.step('irregularity', sample.timeMs, irregularityReading(sample, rules.irregularity), changes);
+    this.step('anomaly', sample.timeMs, this.anomaly.read(sample, rules.anomaly), changes);
+    return changes;
+  }
+
+  /** `stale`, by the wall clock. `lastDataMs` is null if nothing has come since `watchedSinceMs`. */
+  judgeSilence(nowMs: UnixMs, lastDataMs: UnixMs | null, watchedSinceMs: UnixMs): Alert[] {
+    const rule = this.rules.stale;
+    const silence = (nowMs - (lastDataMs ?? watchedSinceMs)) / 1000;
+    // Neither a restart nor one stray epoch is a recovery: data must keep coming for the clear time.
+    const { clearSinceMs } = this.trackers.stale.state;
+    const isRecovering = lastDataMs !== null && silence < rule.hold_seconds / 2;
+    if (rule.enabled && isRecovering && clearSinceMs !== null && lastDataMs <= clearSinceMs) return [];
+    const quiet = isRecovering ? 'clear' : 'lingering';
+    const reading: Reading = {
+      value: silence,
+      level: silence > rule.hold_seconds ? 'warning' : quiet,
+      satellites: [],
+      describe: (seconds) => `No data for ${Math.round(seconds)} s`,
+    };
+    // The silence is itself the hold time.
+    const change = this.trackers.stale.step(nowMs, reading, { ...rule, hold_seconds: 0 });
+    return change ? [this.toAlert('stale', change)] : [];
+  }
+
+  firing(): Alert[] {
+    return RULE_NAMES.flatMap((rule) => {
+      const { event } = this.trackers[rule].state;
+      return event ? [this.toAlert(rule, { state: 'firing', event })] : [];
+    });
+  }
+
+  save(): string {
+    const trackers = Object.fromEntries(RULE_NAMES.map((rule) => [rule, this.trackers[rule].state]));
+    return JSON.stringify({ version: 1, trackers, anomaly: this.anomaly.state });
+  }
+
+  restore(text: string): void {
+    const saved = parseCheckpoint('alert state', savedSchema, text);
+    this.trackers = trackersFrom(saved.trackers);
+    this.anomaly = new AnomalyDetector(saved.anomaly);
+  }
+
+  private step(rule: RuleName, timeMs: UnixMs, reading: Reading | null, changes: Alert[]): void {
+    const change = this.trackers[rule].step(timeMs, reading, this.rules[rule]);
+    if (change) changes.push(this.toAlert(rule, change));
+  }
+
+  private toAlert(rule: RuleName, { state, event }: EventChange): Alert {
+    const { id: station, simulated } = this.subject;
+    return {
+      id: `${station}-${rule}-${event.startedMs}`,
+      station,
+      rule,
+      state,
+      severity: event.severity,
+      started: isoTime(event.startedMs),
+      time: isoTime(event.changedMs),
+      value: Number(event.value.toFixed(3)),
+      peak: Number(event.peak.toFixed(3)),
+      satellites: event.satellites.toSorted(),
+      message: event.message,
+      simulated,
+    };
+  }
+}
+
+function trackersFrom(saved?: z.infer<typeof savedSchema>['trackers']): Record<RuleName, EventTracker> {
+  const entries = RULE_NAMES.map((rule) => [rule, new EventTracker(saved?.[rule])]);
+  return Object.fromEntries(entries) as Record<RuleName, EventTracker>;
+}

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import type { RuleOverrides, Rules } from '../../shared/alerts.js';
+
+export const DEFAULT_RULES: Rules = {
+  threshold: {
+    enabled: true,
+    hold_seconds: 60,
+    clear_seconds: 300,
+    warning: 125,
+    critical: 175,
+    below: null,
+    hysteresis: 5,
+  },
+  spike: { enabled: true, hold_seconds: 30, clear_seconds: 600, rise: 2, hysteresis: 1 },
+  irregularity: {
+    enabled: true,
+    hold_seconds: 120,
+    clear_seconds: 1800,
+    roti: 0.5,
+    links: 2,
+    hysteresis: 0.1,
+  },
+  anomaly: {
+    enabled: true,
+    hold_seconds: 1800,
+    clear_seconds: 1800,
+    percent: 50,
+    departure: 10,
+    days: 3,
+    hysteresis: 3,
+  },
+  stale: { enabled: true, hold_seconds: 90, clear_seconds: 30 },
+};
+
+const seconds = z.number().min(0).max(86_400);
+const level = z.number().positive().max(1000);
+const hysteresis = z.number().min(0).max(1000);
+const rule = z.strictObject({ enabled: z.boolean(), hold_seconds: seconds, clear_seconds: seconds });
+
+export const rulesSchema = z.strictObject({
+  threshold: rule.extend({ warning: level, critical: level, below: level.nullable(), hysteresis }),
+  spike: rule.extend({ rise: level, hysteresis }),
+  irregularity: rule.extend({ roti: level, links: z.int().min(1).max(50), hysteresis }),
+  anomaly: rule.extend({
+    percent: z.number().min(0).max(1000),
+    departure: level,
+    days: z.int().min(1).max(27),
+    hysteresis,
+  }),
+  stale: rule,
+}) satisfies z.ZodType<Rules>;
+
+export const ruleOverridesSchema = z
+  .strictObject({
+    threshold: rulesSchema.shape.threshold.partial(),
+    spike: rulesSchema.shape.spike.partial(),
+    irregularity: rulesSchema.shape.irregularity.partial(),
+    anomaly: rulesSchema.shape.anomaly.partial(),
+    stale: rulesSchema.shape.stale.partial(),
+  })
+  .partial() satisfies z.ZodType<RuleOverrides>;
+
+/** What makes complete rules contradict themselves, naming the keys; null if nothing does. */
+export function ruleProblem({ threshold }: Rules): string | null {
+  if (threshold.critical < threshold.warning) {
+    return `threshold.critical (${threshold.critical}) is under threshold.warning (${threshold.warning})`;
+  }
+  if (threshold.below !== null && threshold.below >= threshold.warning) {
+    return `threshold.below (${threshold.below}) is not under threshold.warning (${threshold.warning})`;
+  }
+  return null;
+}

@@ -1,0 +1,75 @@
+import type { Rules } from '../../shared/alerts.js';
+import { median } from '../../shared/statistics.js';
+import { MINUTE_MS, type Tecu, type UnixMs } from '../../shared/units.js';
+import type { MeasuredSample, TrackedLink } from '../tec/sample.js';
+import { levelOf, type Reading } from './reading.js';
+
+const WINDOW_MS = 5 * MINUTE_MS;
+const KNOT_SPACING_MS = 30_000;
+const MIN_ELEVATION = 25;
+const MIN_LINKS = 3;
+
+/** The last two windows of one arc's phase STEC. */
+class PhaseTrack {
+  private readonly times: UnixMs[] = [];
+  private readonly values: Tecu[] = [];
+
+  constructor(readonly arc: number) {}
+
+  add(timeMs: UnixMs, stec: Tecu): void {
+    const { times, values } = this;
+    if (times.length > 0 && timeMs - times[times.length - 1] < KNOT_SPACING_MS) return;
+    times.push(timeMs);
+    values.push(stec);
+    while (times[1] <= timeMs - 2 * WINDOW_MS) {
+      times.shift();
+      values.shift();
+    }
+  }
+
+  /** NaN before the track began. */
+  at(timeMs: UnixMs): Tecu {
+    const { times, values } = this;
+    if (timeMs < times[0]) return NaN;
+    let after = 1;
+    while (after < times.length - 1 && times[after] < timeMs) after++;
+    const share = (timeMs - times[after - 1]) / (times[after] - times[after - 1]);
+    return values[after - 1] + share * (values[after] - values[after - 1]);
+  }
+}
+
+/**
+ * A sudden rise, from phase alone: each link's vertical change over the last five minutes, less that of the
+ * five before, which takes out the satellite's motion and the daily cycle. The value is the links' median.
+ */
+export class SpikeDetector {
+  private readonly tracks = new Map<string, PhaseTrack>();
+
+  read({ timeMs, links }: MeasuredSample, rule: Rules['spike']): Reading | null {
+    const rises: Tecu[] = [];
+    const satellites: string[] = [];
+    for (const link of links) {
+      const rise = this.riseOf(link, timeMs);
+      if (Number.isNaN(rise)) continue;
+      rises.push(rise);
+      if (rise > rule.rise) satellites.push(link.satellite);
+    }
+    if (rises.length < MIN_LINKS) return null;
+    const value = median(rises);
+    return {
+      value,
+      level: levelOf(value, rule.rise, rule.hysteresis),
+      satellites,
+      describe: (rise) => `VTEC rose suddenly, by ${rise.toFixed(1)} TECU in 5 minutes`,
+    };
+  }
+
+  private riseOf({ satellite, arc, stecPhase, elevation, mapping }: TrackedLink, timeMs: UnixMs): Tecu {
+    if (stecPhase === null) return NaN;
+    let track = this.tracks.get(satellite);
+    if (track?.arc !== arc) this.tracks.set(satellite, (track = new PhaseTrack(arc)));
+    track.add(timeMs, stecPhase);
+    if (elevation === null || mapping === null || elevation < MIN_ELEVATION) return NaN;
+    return (stecPhase - 2 * track.at(timeMs - WINDOW_MS) + track.at(timeMs - 2 * WINDOW_MS)) / mapping;
+  }
+}
