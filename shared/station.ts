@@ -46,6 +46,8 @@ export interface CalibrationSummary {
 export interface StationState {
   id: string;
   name: string;
+  /** Its place in the configuration, by which lists are sorted. */
+  order?: number;
   simulated: boolean;
   /** The data is a recording, so its times are not the wall clock's. */
   recorded: boolean;
@@ -84,3 +86,15 @@ export interface Station extends StationState {
 
 /** Ingest refreshes `updated` at least this often; three missed refreshes make a station `offline`. */
 export const STATE_REFRESH_MS = 5000;
+
+/** The nearest valid id to a mount, marker or file name. */
+export function toStationId(name: string): string {
+  const plain = name.normalize('NFKD').replaceAll(/\p{Mark}/gu, '');
+  const id = plain.replaceAll(/[^\w.-]+/g, '_').replace(/^[_.-]+/, '');
+  return id.slice(0, 64).replace(/_+$/, '') || 'station';
+}
+
+/** The station's name in a table, which has no other place to say that its data is simulated. */
+export function tableLabel(id: string, simulated: boolean): string {
+  return simulated && !/^sim\b|simulated/i.test(id) ? `${id}-simulated` : id;
+}
