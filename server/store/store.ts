@@ -9,7 +9,7 @@ import type { TecSample } from '../tec/sample.js';
 export type Tier = 'live' | 'detail' | 'summary';
 export const TIER_STEP_MS = { detail: 30_000, summary: 5 * MINUTE_MS } as const;
 
-/** How far each tier reaches back from the station's newest sample, by the data's own time. */
+/** How far each tier reaches back from its newest sample, by the data's own time. */
 export type RetentionMs = Record<Tier, number>;
 export const DEFAULT_RETENTION_MS: RetentionMs = {
   live: 5 * MINUTE_MS,
@@ -45,7 +45,10 @@ export interface StationLease {
   readonly lost: Promise<void>;
   /** Never throws or waits. While the store is unwritable, writes queue in order up to a bound. */
   write(write: StationWrite): void;
-  /** True once all writes so far are stored; false if the lease is lost or closed first. */
+  /**
+   * True once all writes so far are stored; false if the lease is lost or closed first. On a full disk the
+   * embedded store's memory counts as stored, so that alerts still go out.
+   */
   stored(): Promise<boolean>;
   /** Flushes and lets go. With `retire` the station also leaves the list; its history stays. */
   release(options?: { retire?: boolean }): Promise<void>;
@@ -56,13 +59,14 @@ export type StoreChange =
       kind: 'sample';
       station: string;
       sample: TecSample;
-      /** The one before it, to detect a gap by. */ previousMs: UnixMs | null;
+      /** The one before it, to detect a gap by. */
+      previousMs: UnixMs | null;
     }
   | { kind: 'state'; station: string; state: StationState }
   | { kind: 'alert'; station: string; alert: Alert }
   | { kind: 'controls'; station: string; controls: Controls }
   | { kind: 'retired'; station: string }
-  /** Changes may have been missed, as after a reconnect: read again what you depend on. */
+  /** Comes first, and whenever changes may have been missed: read again what you depend on. */
   | { kind: 'resync' };
 
 export interface StoreHealth {
@@ -80,7 +84,10 @@ export class StoreUnavailableError extends Error {
 
 /** What ingest uses. */
 export interface StoreWriter {
-  /** Null while another worker holds the station. */
+  /**
+   * Null while another worker holds the station, or may be about to return to it after an outage.
+   * Rejects with `StoreUnavailableError` while the store cannot be reached.
+   */
   claim(station: string): Promise<StationLease | null>;
   /** Announces this worker, to be repeated every few seconds, and gives the ids of all live ones, itself included. */
   announce(): Promise<string[]>;

@@ -1,0 +1,107 @@
+/** The binary form of a sample, the same in Redis and on disk. docs/storage.md gives the layout. */
+import { TEC_STATUSES } from '../../shared/rows.js';
+import type { Tecu, TecuPerMinute, UnixMs } from '../../shared/units.js';
+import type { Link, TecSample } from '../tec/sample.js';
+import { ByteReader, ByteWriter } from './bytes.js';
+import { FORMAT_VERSION, unknownFormat } from './contents.js';
+
+/** Steps per unit. */
+const TEC = 1000;
+const ANGLE = 100;
+const PIERCE_POINT = 1000;
+const MAPPING = 10_000;
+
+/** Over one interval of a thinned tier. */
+export interface Extremes {
+  vtecMin: Tecu | null;
+  vtecMax: Tecu | null;
+  rotiMax: TecuPerMinute | null;
+}
+
+const writer = new ByteWriter();
+
+export function encodeRecord(sample: TecSample, extremes: Extremes[]): Buffer {
+  writer.count(FORMAT_VERSION);
+  writer.float(sample.timeMs);
+  writer.count(extremes.length);
+  for (const { vtecMin, vtecMax, rotiMax } of extremes) {
+    writer.quantity(vtecMin, TEC);
+    writer.quantity(vtecMax, TEC);
+    writer.quantity(rotiMax, TEC);
+  }
+  writer.quantity(sample.vtec, TEC);
+  writer.quantity(sample.vtecSigma, TEC);
+  writer.quantity(sample.roti, TEC);
+  writer.count(sample.satellites);
+  writer.count(TEC_STATUSES.indexOf(sample.status));
+  writer.quantity(sample.elevation, ANGLE);
+  writer.quantity(sample.mapVtec, TEC);
+  writer.count(sample.links.length);
+  for (const link of sample.links) writeLink(link);
+  return writer.take();
+}
+
+function writeLink(link: Link): void {
+  writer.label(link.satellite);
+  writer.label(link.signals);
+  writer.quantity(link.elevation, ANGLE);
+  writer.quantity(link.azimuth, ANGLE);
+  writer.quantity(link.ippLat, PIERCE_POINT);
+  writer.quantity(link.ippLon, PIERCE_POINT);
+  writer.quantity(link.stecCode, TEC);
+  writer.quantity(link.stec, TEC);
+  writer.quantity(link.mapping, MAPPING);
+  writer.quantity(link.vtec, TEC);
+  writer.quantity(link.roti, TEC);
+}
+
+export function decodeRecord(record: Buffer): { sample: TecSample; extremes: Extremes[] } {
+  const reader = new ByteReader(record);
+  const version = reader.count();
+  if (version !== FORMAT_VERSION) throw unknownFormat('A stored sample', version);
+  const timeMs = reader.float();
+  const extremes = readList(reader, readExtremes);
+  const sample: TecSample = {
+    timeMs,
+    vtec: reader.quantity(TEC),
+    vtecSigma: reader.quantity(TEC),
+    roti: reader.quantity(TEC),
+    satellites: reader.count(),
+    status: TEC_STATUSES[reader.count()],
+    elevation: reader.quantity(ANGLE),
+    mapVtec: reader.quantity(TEC),
+    links: readList(reader, readLink),
+  };
+  return { sample, extremes };
+}
+
+function readList<Item>(reader: ByteReader, readItem: (reader: ByteReader) => Item): Item[] {
+  const items: Item[] = [];
+  for (let left = reader.count(); left > 0; left--) items.push(readItem(reader));
+  return items;
+}
+
+function readExtremes(reader: ByteReader): Extremes {
+  return { vtecMin: reader.quantity(TEC), vtecMax: reader.quantity(TEC), rotiMax: reader.quantity(TEC) };
+}
+
+function readLink(reader: ByteReader): Link {
+  return {
+    satellite: reader.label(),
+    signals: reader.label(),
+    elevation: reader.quantity(ANGLE),
+    azimuth: reader.quantity(ANGLE),
+    ippLat: reader.quantity(PIERCE_POINT),
+    ippLon: reader.quantity(PIERCE_POINT),
+    stecCode: reader.quantity(TEC),
+    stec: reader.quantity(TEC),
+    mapping: reader.quantity(MAPPING),
+    vtec: reader.quantity(TEC),
+    roti: reader.quantity(TEC),
+  };
+}
+
+/** Without decoding the rest. */
+export function recordTime(record: Buffer): UnixMs {
+  return record.readDoubleLE(1);
+}
