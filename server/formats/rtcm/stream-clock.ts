@@ -1,0 +1,130 @@
+import { DAY_MS } from '../../../shared/units.js';
+import {
+  BEIDOU_LAG_SECONDS,
+  GLONASS_LEAD_SECONDS,
+  gpsToUnixMs,
+  leapSecondsAt,
+  nearestInPeriod,
+  unixMsToGps,
+  WEEK_SECONDS,
+  type GpsSeconds,
+} from '../../gnss/time.js';
+import { WEEK_MS, type ObservationMessage } from './observation-message.js';
+
+/** Current ephemerides have reference times within this of each other. */
+const HINT_AGREEMENT_SECONDS = 3 * 3600;
+const MAX_SKEW_MS = 20_000;
+
+/**
+ * The whole seconds by which a constellation's times stand off from those of the same epoch on the GPS scale:
+ * early encoders stamped BeiDou with GPS time, and GLONASS needs leap seconds that a wrong date gets wrong.
+ */
+class Skew {
+  ms = 0;
+  /** The constellation's first time since the multiple-message flag was last clear. */
+  epochTimeMs = NaN;
+
+  constructor(private lastMeasuredMs: number) {}
+
+  /** It takes the same difference twice in a row, since lost messages can fake one. */
+  measure(gpsTimeMs: number): void {
+    const measuredMs = nearestInPeriod(this.epochTimeMs - gpsTimeMs, DAY_MS, 0);
+    if (
+      measuredMs === this.lastMeasuredMs &&
+      measuredMs % 1000 === 0 &&
+      Math.abs(measuredMs) <= MAX_SKEW_MS
+    ) {
+      this.ms = measuredMs;
+    }
+    this.lastMeasuredMs = measuredMs;
+  }
+}
+
+/** Turns times of the week or day into whole times, around a reference that moves with the stream. */
+export class StreamClock {
+  reference: GpsSeconds = 0;
+  /** The stream has set the reference, so it is good to hours and not only to days. */
+  isSet = false;
+  private hasSeenWeekTime = false;
+  private lastHint = { source: '', time: NaN };
+  private epochGpsTimeMs = NaN;
+  private readonly glonassSkew = new Skew(0);
+  private readonly beidouSkew = new Skew(BEIDOU_LAG_SECONDS * 1000);
+
+  constructor(near: Date) {
+    this.restart(near);
+  }
+
+  restart(near: Date): void {
+    // A bare date stands for its whole day.
+    const isBareDate = near.getTime() % DAY_MS === 0;
+    this.reference = unixMsToGps(near.getTime() + (isBareDate ? DAY_MS / 2 : 0));
+    this.isSet = false;
+    this.hasSeenWeekTime = false;
+  }
+
+  set(time: GpsSeconds): void {
+    this.reference = time;
+    this.isSet = true;
+  }
+
+  /** Lets ephemerides and models move the reference on where no epochs do. It takes two that agree. */
+  hint(source: string, time: GpsSeconds, isOfDay: boolean): void {
+    if (isOfDay && this.hasSeenWeekTime) return;
+    const last = this.lastHint;
+    const isRepeat = source === last.source && time === last.time;
+    const isConfirmed = !isRepeat && Math.abs(time - last.time) <= HINT_AGREEMENT_SECONDS;
+    this.lastHint = { source, time };
+    if (!isConfirmed) return;
+    const isFirst = !this.isSet || (!isOfDay && !this.hasSeenWeekTime);
+    if (isFirst || time > this.reference + HINT_AGREEMENT_SECONDS) this.set(time);
+    this.hasSeenWeekTime ||= !isOfDay;
+  }
+
+  ofWeek(gpsSecondOfWeek: number): GpsSeconds {
+    return nearestInPeriod(gpsSecondOfWeek, WEEK_SECONDS, this.reference);
+  }
+
+  ofGlonassDay(secondOfDay: number): GpsSeconds {
+    return (this.glonassToGpsMs(secondOfDay * 1000, DAY_MS) - this.glonassSkew.ms) / 1000;
+  }
+
+  /** In whole milliseconds on the GPS scale, which compare exactly. */
+  timeOfMessageMs(message: ObservationMessage): number {
+    const { system, timeMs, glonassDay } = message;
+    const skew = system === 'R' ? this.glonassSkew : system === 'C' ? this.beidouSkew : null;
+    let gpsMs: number;
+    if (system !== 'R') {
+      const lagMs = system === 'C' ? BEIDOU_LAG_SECONDS * 1000 : 0;
+      gpsMs = nearestInPeriod(timeMs + lagMs, WEEK_MS, this.reference * 1000);
+      this.hasSeenWeekTime = true;
+    } else if (glonassDay === null || this.hasSeenWeekTime) {
+      gpsMs = this.glonassToGpsMs(timeMs, DAY_MS);
+    } else {
+      gpsMs = this.glonassToGpsMs(glonassDay * DAY_MS + timeMs, WEEK_MS);
+    }
+    this.compareScales(skew, gpsMs, message.moreFollow);
+    return gpsMs - (skew?.ms ?? 0);
+  }
+
+  private compareScales(skew: Skew | null, gpsMs: number, moreFollow: boolean): void {
+    const { glonassSkew, beidouSkew } = this;
+    if (skew && Number.isNaN(skew.epochTimeMs)) {
+      skew.epochTimeMs = gpsMs;
+      if (!Number.isNaN(this.epochGpsTimeMs)) skew.measure(this.epochGpsTimeMs);
+    } else if (!skew && Number.isNaN(this.epochGpsTimeMs)) {
+      this.epochGpsTimeMs = gpsMs;
+      if (!Number.isNaN(glonassSkew.epochTimeMs)) glonassSkew.measure(gpsMs);
+      if (!Number.isNaN(beidouSkew.epochTimeMs)) beidouSkew.measure(gpsMs);
+    }
+    if (!moreFollow) this.epochGpsTimeMs = glonassSkew.epochTimeMs = beidouSkew.epochTimeMs = NaN;
+  }
+
+  /** GLONASS time is UTC plus three hours (GLONASS ICD 5.1, 3.3.3). */
+  private glonassToGpsMs(offsetMs: number, periodMs: number): number {
+    const referenceLeap = leapSecondsAt(gpsToUnixMs(this.reference));
+    const lagMs = (referenceLeap - GLONASS_LEAD_SECONDS) * 1000;
+    const gpsMs = nearestInPeriod(offsetMs + lagMs, periodMs, this.reference * 1000);
+    return gpsMs + 1000 * (leapSecondsAt(gpsToUnixMs(gpsMs / 1000)) - referenceLeap);
+  }
+}

@@ -1,0 +1,42 @@
+import { systemOf, type SatelliteId, type System } from '../../gnss/signals.js';
+import { nearestInPeriod, WEEK_SECONDS, type GpsSeconds } from '../../gnss/time.js';
+
+/** GPS weeks wrap at this, and the longer counts of the others at multiples of it. */
+export const WEEK_NUMBER_PERIOD = 1024;
+/** Around the week's end, encoders send the week of transmission as often as that of the orbit. */
+const WEEK_END_SECONDS = 4 * 3600;
+/** Recordings come from the past, so offsets are counted from 1,000 weeks before the clock to 24 after. */
+const MIDDLE_OFFSET_WEEKS = 24 - WEEK_NUMBER_PERIOD / 2;
+
+/**
+ * Week numbers are too often wrong to date an ephemeris. They are believed only against each other: one that
+ * lags those of the rest of its constellation has lain in the receiver for that many weeks.
+ */
+export class WeekNumbers {
+  /** The week as sent minus the week by the clock. */
+  private readonly offsets = new Map<System, Map<SatelliteId, number>>();
+
+  /** By how many weeks the ephemeris is older than the clock makes it. */
+  weeksStale(satellite: SatelliteId, timeAsSent: GpsSeconds, timeByClock: GpsSeconds): number {
+    const system = systemOf(satellite);
+    const weeks = Math.round((timeAsSent - timeByClock) / WEEK_SECONDS);
+    const offset = nearestInPeriod(weeks, WEEK_NUMBER_PERIOD, MIDDLE_OFFSET_WEEKS);
+    const isAtWeekEnd = Math.abs(nearestInPeriod(timeByClock, WEEK_SECONDS, 0)) < WEEK_END_SECONDS;
+    if (!isAtWeekEnd) {
+      const offsets = this.offsets.get(system) ?? new Map<SatelliteId, number>();
+      this.offsets.set(system, offsets.set(satellite, offset));
+    }
+    if (offset === 0) return 0;
+    const lag = (this.commonOffset(system)?.weeks ?? offset) - offset;
+    return lag > (isAtWeekEnd ? 1 : 0) ? lag : 0;
+  }
+
+  /** The offset that most satellites have; of two that are as common, the later. */
+  commonOffset(system: System): { weeks: number; satellites: number } | null {
+    const counts = new Map<number, number>();
+    for (const weeks of this.offsets.get(system)?.values() ?? [])
+      counts.set(weeks, (counts.get(weeks) ?? 0) + 1);
+    const [best] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0]);
+    return best ? { weeks: best[0], satellites: best[1] } : null;
+  }
+}
