@@ -1,0 +1,57 @@
+import type { Tecu } from '../../shared/units.js';
+import type { SatelliteId } from '../gnss/signals.js';
+import { DAY_SECONDS, type GpsSeconds } from '../gnss/time.js';
+import type { Packer, Unpacker } from './packing.js';
+import type { BiasPrior } from './satellite-bias.js';
+import { T } from './tuning.js';
+
+/** When full, the entry that was written longest ago goes. */
+const MAX_ENTRIES = 256;
+/** An estimate is kept without its ties to the other states, so it must claim less than the filter did. */
+const ADDED_VARIANCE = 1;
+
+export interface BiasEstimate {
+  bias: Tecu;
+  variance: number;
+}
+
+/** What earlier passes showed of the biases of satellites that are not in the filter now. */
+export class BiasMemory {
+  private readonly entries = new Map<string, BiasEstimate & { time: GpsSeconds }>();
+
+  remember(satellite: SatelliteId, prior: BiasPrior, estimate: BiasEstimate, time: GpsSeconds): void {
+    const key = satellite + prior.group;
+    this.entries.delete(key);
+    this.entries.set(key, { ...estimate, time });
+    if (this.entries.size > MAX_ENTRIES) this.entries.delete([...this.entries.keys()][0]);
+  }
+
+  /** Fades back into the prior with age. */
+  recall(satellite: SatelliteId, prior: BiasPrior, time: GpsSeconds): BiasEstimate {
+    const priorVariance = (prior.sigma * T.satK) ** 2;
+    const entry = this.entries.get(satellite + prior.group);
+    if (!entry || entry.variance > priorVariance) return { bias: prior.bias, variance: priorVariance };
+    const days = Math.abs(time - entry.time) / DAY_SECONDS;
+    const kept = Math.exp(-days / (T.satTau * prior.sigma ** 2));
+    const variance = Math.min(priorVariance, entry.variance + ADDED_VARIANCE);
+    return {
+      bias: prior.bias + kept * (entry.bias - prior.bias),
+      variance: kept * kept * variance + (1 - kept * kept) * priorVariance,
+    };
+  }
+
+  pack(packer: Packer): void {
+    packer.numbers(this.entries.size);
+    for (const [key, { bias, variance, time }] of this.entries) {
+      packer.text(key);
+      packer.singles(Float32Array.of(bias, variance, time));
+    }
+  }
+
+  unpack(unpacker: Unpacker): void {
+    for (let count = unpacker.count(MAX_ENTRIES); count > 0; count--) {
+      const [bias, variance, time] = unpacker.singles(3);
+      this.entries.set(unpacker.text(), { bias, variance, time });
+    }
+  }
+}

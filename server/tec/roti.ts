@@ -1,0 +1,62 @@
+import type { Tecu, TecuPerMinute } from '../../shared/units.js';
+import type { GpsSeconds } from '../gnss/time.js';
+import type { Packer, Unpacker } from './packing.js';
+
+const RATE_SECONDS = 30;
+const RATES_IN_WINDOW = 10;
+const MIN_RATES = 5;
+/** A rate over a span far from 30 s is another quantity, and is left out. */
+const MIN_SPAN_SECONDS = 19;
+const MAX_SPAN_SECONDS = 41;
+/** Some receivers tag their epochs a few milliseconds before the second. */
+const TAG_SLACK_SECONDS = 0.02;
+
+/** One link's rate-of-TEC index: the standard deviation over 5 minutes of its 30 s rates. */
+export class Roti {
+  /** NaN until the window holds enough rates. */
+  value: TecuPerMinute = NaN;
+  private readonly rates: TecuPerMinute[] = new Array<number>(RATES_IN_WINDOW).fill(NaN);
+  private slot = 0;
+  private change: Tecu = 0;
+  private spanSeconds = 0;
+
+  /** Takes the change of phase STEC over the `seconds` up to `time`. For a step that holds a slip, both are 0. */
+  add(time: GpsSeconds, change: Tecu, seconds: number): void {
+    this.change += change;
+    this.spanSeconds += seconds;
+    const slot = Math.floor((time + TAG_SLACK_SECONDS) / RATE_SECONDS);
+    if (slot === this.slot) return;
+    if (slot < this.slot || slot - this.slot > RATES_IN_WINDOW) this.rates.fill(NaN);
+    else for (let missed = this.slot + 1; missed < slot; missed++) this.rates[missed % RATES_IN_WINDOW] = NaN;
+    const isWhole = this.spanSeconds > MIN_SPAN_SECONDS && this.spanSeconds < MAX_SPAN_SECONDS;
+    this.rates[slot % RATES_IN_WINDOW] = isWhole ? (60 * this.change) / this.spanSeconds : NaN;
+    this.slot = slot;
+    this.change = this.spanSeconds = 0;
+    this.value = deviation(this.rates);
+  }
+
+  pack(packer: Packer): void {
+    packer.numbers(this.slot, this.change, this.spanSeconds, ...this.rates);
+  }
+
+  unpack(unpacker: Unpacker): void {
+    this.slot = unpacker.number();
+    this.change = unpacker.number();
+    this.spanSeconds = unpacker.number();
+    for (let index = 0; index < RATES_IN_WINDOW; index++) this.rates[index] = unpacker.number();
+    this.value = deviation(this.rates);
+  }
+}
+
+function deviation(rates: number[]): number {
+  let count = 0;
+  let sum = 0;
+  let squares = 0;
+  for (const rate of rates) {
+    if (Number.isNaN(rate)) continue;
+    count++;
+    sum += rate;
+    squares += rate * rate;
+  }
+  return count < MIN_RATES ? NaN : Math.sqrt(Math.max(0, squares / count - (sum / count) ** 2));
+}

@@ -1,0 +1,58 @@
+import type { TecStatus } from '../../shared/rows.js';
+import type { Tecu, TecuPerMinute } from '../../shared/units.js';
+import { type GpsSeconds, gpsToUnixMs } from '../gnss/time.js';
+import type { MeasuredSample, TrackedLink } from './sample.js';
+import { orNull } from './numbers.js';
+import type { Track } from './track.js';
+import type { ZenithMean } from './zenith-mean.js';
+
+export function toLink({ satellite, pair, geometry, arc, code, phase }: Track, stec: Tecu): TrackedLink {
+  return {
+    satellite,
+    signals: pair?.label ?? '',
+    elevation: orNull(geometry.elevation),
+    azimuth: orNull(geometry.azimuth),
+    ippLat: orNull(geometry.ippLat),
+    ippLon: orNull(geometry.ippLon),
+    stecCode: orNull(code),
+    stec: orNull(stec),
+    mapping: orNull(geometry.mapping),
+    vtec: orNull(stec / geometry.mapping),
+    roti: Number.isNaN(phase) ? null : orNull(arc.roti.value),
+    stecPhase: orNull(phase),
+    arc: arc.id,
+  };
+}
+
+export function toSample(
+  time: GpsSeconds,
+  links: TrackedLink[],
+  mean: ZenithMean,
+  vtec: Tecu,
+  sigma: Tecu,
+  status: TecStatus,
+): MeasuredSample {
+  return {
+    timeMs: gpsToUnixMs(time),
+    vtec: orNull(vtec),
+    vtecSigma: orNull(sigma),
+    roti: stationRoti(links, mean.count > 0),
+    satellites: mean.count,
+    status: vtec < 0 ? 'negative' : status,
+    elevation: orNull(mean.elevation),
+    mapVtec: null,
+    links,
+  };
+}
+
+/** The links' mean. Where orbits are known, a link without one is unhealthy or may be low, and is left out. */
+function stationRoti(links: TrackedLink[], hasOrbits: boolean): TecuPerMinute | null {
+  let sum = 0;
+  let count = 0;
+  for (const { roti, elevation } of links) {
+    if (roti === null || (hasOrbits && elevation === null)) continue;
+    sum += roti;
+    count++;
+  }
+  return orNull(sum / count);
+}

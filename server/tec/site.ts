@@ -1,0 +1,101 @@
+import type { Meters, Position } from '../../shared/units.js';
+import type { Vector3 } from '../gnss/ephemeris.js';
+import { ecefToPosition, Horizon, positionToEcef } from '../gnss/geodesy.js';
+import type { StationDescription } from '../gnss/records.js';
+import type { Packer, Unpacker } from './packing.js';
+
+const MIN_HEIGHT: Meters = -1000;
+const MAX_HEIGHT: Meters = 15_000;
+/** A receiver that reports its own fix wanders by less, and the sky looks the same from within it. */
+const MAX_WANDER: Meters = 100;
+/** A shorter step between two reports, after earlier ones, is a vehicle rather than another site. */
+const MAX_TRAVEL_STEP: Meters = 100;
+const EQUIPMENT = ['receiver', 'antenna'] as const;
+const MAX_NAME_LENGTH = 100;
+
+const distance = (a: Vector3, b: Vector3): Meters => Math.hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
+
+/** Software that has no position sends the Earth's centre, or 0° N 0° E. */
+function isPlausible({ lat, lon, height }: Position): boolean {
+  return height > MIN_HEIGHT && height < MAX_HEIGHT && (Math.abs(lat) > 0.01 || Math.abs(lon) > 0.01);
+}
+
+/** Where a station is and what it is made of. Its methods give the reason to calibrate again, if there is one. */
+export class Site {
+  horizon: Horizon | null = null;
+  private reported: Vector3 | null = null;
+  private readonly equipment = { receiver: '', antenna: '' };
+
+  constructor(
+    private readonly configured: Position | null,
+    private readonly warn: (message: string) => void,
+  ) {
+    if (configured) this.moveTo(positionToEcef(configured), configured);
+  }
+
+  describe(description: StationDescription): string | null {
+    let reason = description.positionEcef && !this.configured ? this.report(description.positionEcef) : null;
+    for (const part of EQUIPMENT) {
+      const before = this.equipment[part];
+      const now = description[part]?.trim().replace(/\s+/g, ' ').slice(0, MAX_NAME_LENGTH);
+      if (!now) continue;
+      this.equipment[part] = now;
+      // Messages differ in whether they add the serial number.
+      const isSame = `${now} `.startsWith(`${before} `) || before.startsWith(`${now} `);
+      if (isSame && before.length > now.length) this.equipment[part] = before;
+      if (before && !isSame) reason ??= `the ${part} changed from ${before} to ${now}`;
+    }
+    return reason;
+  }
+
+  /** Takes over from the site that a stored calibration was made at. */
+  succeed(stored: Site): string | null {
+    const reason = stored.describe({ ...this.equipment });
+    Object.assign(this.equipment, stored.equipment);
+    if (!stored.reported) return reason;
+    if (this.reported) return reason ?? movement(stored.reported, this.reported);
+    this.moveTo(stored.reported, ecefToPosition(stored.reported));
+    return reason;
+  }
+
+  pack(packer: Packer): void {
+    packer.numbers(...(this.reported ?? [NaN, NaN, NaN]));
+    for (const part of EQUIPMENT) packer.text(this.equipment[part]);
+  }
+
+  unpack(unpacker: Unpacker): void {
+    const ecef: Vector3 = [unpacker.number(), unpacker.number(), unpacker.number()];
+    this.reported = ecef.every(Number.isFinite) ? ecef : null;
+    for (const part of EQUIPMENT) this.equipment[part] = unpacker.text();
+  }
+
+  private report(ecef: Vector3): string | null {
+    const position = ecefToPosition(ecef);
+    if (!isPlausible(position)) {
+      this.warn(
+        'The station reports a position that is a software default or is not on the Earth’s surface, ' +
+          'so it is ignored. Give the true one with --position LAT,LON.',
+      );
+      return null;
+    }
+    const previous = this.reported;
+    this.reported = ecef;
+    if (this.horizon && distance(positionToEcef(this.horizon.position), ecef) <= MAX_WANDER) return null;
+    this.moveTo(ecef, position);
+    if (!previous) return null;
+    if (distance(previous, ecef) > MAX_TRAVEL_STEP) return movement(previous, ecef);
+    this.warn('The station is moving. Its position is followed, and its calibration is kept.');
+    return null;
+  }
+
+  private moveTo(ecef: Vector3, position: Position): void {
+    this.reported = ecef;
+    this.horizon = new Horizon(position);
+  }
+}
+
+function movement(from: Vector3, to: Vector3): string | null {
+  const meters = distance(from, to);
+  if (meters <= MAX_WANDER) return null;
+  return `the position changed by ${meters < 10_000 ? `${meters.toFixed(0)} m` : `${(meters / 1000).toFixed(0)} km`}`;
+}

@@ -1,0 +1,141 @@
+import type { Shell } from '../../shared/mapping.js';
+import type { Meters, Tecu } from '../../shared/units.js';
+import type { SignalObservation } from '../gnss/records.js';
+import type { SatelliteId } from '../gnss/signals.js';
+import type { GpsSeconds } from '../gnss/time.js';
+import { Arc } from './arc.js';
+import { LinkGeometry } from './link-geometry.js';
+import { damagedState, type Packer, type Unpacker } from './packing.js';
+import { nextTurn, turnOf } from './schedule.js';
+import {
+  bestPair,
+  codeStec,
+  findSignal,
+  melbourneWubbena,
+  phaseStec,
+  type SignalPair,
+  signalPair,
+} from './signal-pair.js';
+
+/** A pair that drops out is waited for this long before another takes its place. */
+const PAIR_GRACE_SECONDS = 60;
+const PAIR_REVIEW_SECONDS = 30;
+/** A better pair must last this many reviews in a row; four times as many after each change of pair. */
+const PAIR_REVIEWS = 4;
+/** The longest lock time that every RTCM message can express. */
+const MAX_LOCK_SECONDS = 500;
+
+/** Lock times are rounded down by up to half, and can reset and regrow inside an outage. */
+function lostLock(signal: SignalObservation, previousLock: number, seconds: number): boolean {
+  const expected = Math.min(previousLock + seconds, MAX_LOCK_SECONDS);
+  return previousLock > 0 && 2 * signal.lockSeconds + 1 < expected;
+}
+
+/** One satellite as one receiver follows it: the choice of signals, and what they read at this epoch. */
+export class Track {
+  readonly geometry: LinkGeometry;
+  readonly turn: number;
+  arc = new Arc();
+  pair: SignalPair | null = null;
+  /** The code's known bias, for use while the link is outside the filter, and when to look it up again. */
+  codeBias: Tecu = 0;
+  codeBiasDue: GpsSeconds = -Infinity;
+  /** When the satellite was last in an epoch. */
+  seen: GpsSeconds = NaN;
+  /** This epoch's readings; NaN where missing. */
+  code: Tecu = NaN;
+  phase: Tecu = NaN;
+  wideLane: Meters = NaN;
+  /** The receiver has lost lock since the arc's last phase. */
+  lostLock = false;
+  private higherLock = NaN;
+  private lowerLock = NaN;
+  /** When the pair last had both codes and both phases. */
+  private whole: GpsSeconds = -Infinity;
+  private reviewDue: GpsSeconds = -Infinity;
+  private reviewsWon = 0;
+  private reviewsNeeded = PAIR_REVIEWS;
+
+  constructor(
+    readonly satellite: SatelliteId,
+    shell: Shell,
+  ) {
+    this.geometry = new LinkGeometry(satellite, shell);
+    this.turn = turnOf(satellite);
+  }
+
+  /** False if the satellite has no reading on two frequencies now. */
+  read(time: GpsSeconds, signals: SignalObservation[], glonassChannel: number | null): boolean {
+    // Some messages carry no channel, so one that is known is kept.
+    const channel = glonassChannel ?? this.pair?.glonassChannel ?? null;
+    if (this.pair && channel !== this.pair.glonassChannel) this.pair = null;
+    this.measure(time, signals);
+    const isLost = !this.pair || (time - this.whole > PAIR_GRACE_SECONDS && Number.isNaN(this.code));
+    if (isLost || time >= this.reviewDue) this.review(time, signals, channel);
+    return !Number.isNaN(this.code) || !Number.isNaN(this.phase);
+  }
+
+  pack(packer: Packer): void {
+    packer.text(this.pair?.label ?? '');
+    packer.numbers(this.pair?.glonassChannel ?? NaN, this.seen, this.whole, Number(this.lostLock));
+    packer.numbers(this.higherLock, this.lowerLock);
+    this.arc.pack(packer);
+  }
+
+  unpack(unpacker: Unpacker): void {
+    const label = unpacker.text();
+    const channel = unpacker.number();
+    const [higher, lower = ''] = label.split('-');
+    this.pair = signalPair(this.satellite, higher, lower, Number.isNaN(channel) ? null : channel);
+    if (!this.pair && label !== '') throw damagedState();
+    this.seen = unpacker.number();
+    this.whole = unpacker.number();
+    this.lostLock = unpacker.number() === 1;
+    this.higherLock = unpacker.number();
+    this.lowerLock = unpacker.number();
+    this.arc.unpack(unpacker);
+  }
+
+  private measure(time: GpsSeconds, signals: SignalObservation[]): void {
+    const { pair } = this;
+    const higher = pair && findSignal(signals, pair.higher);
+    const lower = pair && findSignal(signals, pair.lower);
+    if (higher?.lossOfLock || lower?.lossOfLock) this.lostLock = true;
+    if (!pair || !higher || !lower) {
+      this.code = this.phase = this.wideLane = NaN;
+      return;
+    }
+    this.code = codeStec(pair, higher, lower);
+    this.phase = phaseStec(pair, higher, lower);
+    this.wideLane = Number.isNaN(this.code) ? NaN : melbourneWubbena(pair, higher, lower);
+    if (Number.isNaN(this.phase)) return;
+    if (!Number.isNaN(this.code)) this.whole = time;
+    const seconds = time - this.arc.time;
+    if (lostLock(higher, this.higherLock, seconds) || lostLock(lower, this.lowerLock, seconds)) {
+      this.lostLock = true;
+    }
+    this.higherLock = higher.lockSeconds;
+    this.lowerLock = lower.lockSeconds;
+  }
+
+  private review(time: GpsSeconds, signals: SignalObservation[], glonassChannel: number | null): void {
+    this.reviewDue = nextTurn(time, PAIR_REVIEW_SECONDS, this.turn);
+    if (signals.length < 2) return;
+    const best = bestPair(this.satellite, signals, glonassChannel);
+    if (!best || best.label === this.pair?.label) {
+      this.reviewsWon = 0;
+      return;
+    }
+    if (this.pair) {
+      const isLost = time - this.whole > PAIR_GRACE_SECONDS;
+      if (!isLost && ++this.reviewsWon < this.reviewsNeeded) return;
+      this.reviewsNeeded *= 4;
+    }
+    this.pair = best;
+    this.arc = new Arc();
+    this.codeBiasDue = -Infinity;
+    this.reviewsWon = 0;
+    this.whole = time;
+    this.measure(time, signals);
+  }
+}

@@ -1,0 +1,132 @@
+import type { Degrees, Tecu } from '../../shared/units.js';
+import type { EphemerisPool } from '../gnss/ephemeris-pool.js';
+import type { Horizon } from '../gnss/geodesy.js';
+import type { Epoch } from '../gnss/records.js';
+import { type SatelliteId, systemOf } from '../gnss/signals.js';
+import type { GpsSeconds } from '../gnss/time.js';
+import type { Packer, Unpacker } from './packing.js';
+import type { TecSettings } from './settings.js';
+import { median } from '../../shared/statistics.js';
+import { Track } from './track.js';
+
+/** After a longer gap the ionosphere could hide a slip. Slow files get two of their own intervals. */
+const MAX_GAP_SECONDS = 120;
+const MAX_INTERVAL_SECONDS = 300;
+const FORGET_SECONDS = 900;
+const MIN_SHARING_LINKS = 3;
+/** A phase this far out is off by whole milliseconds. */
+const WILD_PHASE: Tecu = 1e6;
+const MAX_TRACKS = 600;
+
+const slant = ({ geometry }: Track): number => (Number.isNaN(geometry.mapping) ? 1 : geometry.mapping);
+
+/** Turns one station's epochs into links with unbroken arcs. */
+export class Tracker {
+  /** The last epoch had satellites to use, and none of them on two frequencies. */
+  isSingleFrequency = false;
+  private readonly tracks = new Map<SatelliteId, Track>();
+  private time: GpsSeconds = NaN;
+  private intervalSeconds = 0;
+  private lastArcId = 0;
+  private sweepDue: GpsSeconds = -Infinity;
+
+  constructor(
+    private readonly settings: TecSettings,
+    private readonly orbits: EphemerisPool,
+    private readonly minElevation: Degrees,
+  ) {}
+
+  /** The dual-frequency links of this epoch, except those known to be below `minElevation`. */
+  update({ time, satellites }: Epoch, horizon: Horizon | null): Track[] {
+    if (time < this.time) this.endArcs();
+    if (time >= this.sweepDue || time < this.time) this.sweep(time);
+    const links: Track[] = [];
+    let candidates = 0;
+    for (const { satellite, signals, glonassChannel } of satellites) {
+      const track = this.tracks.get(satellite) ?? this.open(satellite);
+      if (!track) continue;
+      track.seen = time;
+      track.geometry.update(time, horizon, this.orbits);
+      if (track.geometry.elevation < this.minElevation) continue;
+      candidates++;
+      const needsChannel = glonassChannel === null && systemOf(satellite) === 'R';
+      const channel = needsChannel ? this.orbits.glonassChannel(satellite, time) : glonassChannel;
+      if (track.read(time, signals, channel)) links.push(track);
+    }
+    this.isSingleFrequency = candidates > 0 && links.length === 0;
+    this.followArcs(links, time);
+    if (time > this.time) this.intervalSeconds = Math.min(time - this.time, MAX_INTERVAL_SECONDS);
+    this.time = time;
+    return links;
+  }
+
+  endArcs(): void {
+    this.tracks.clear();
+  }
+
+  pack(packer: Packer): void {
+    const live = [...this.tracks.values()].filter((track) => this.isRecent(track, this.time));
+    packer.numbers(this.time, this.intervalSeconds, this.lastArcId, live.length);
+    for (const track of live) {
+      packer.text(track.satellite);
+      track.pack(packer);
+    }
+  }
+
+  unpack(unpacker: Unpacker): void {
+    this.time = unpacker.number();
+    this.intervalSeconds = unpacker.number();
+    this.lastArcId = unpacker.number();
+    for (let count = unpacker.count(MAX_TRACKS); count > 0; count--) {
+      const satellite = unpacker.text();
+      (this.open(satellite) ?? new Track(satellite, this.settings.shell)).unpack(unpacker);
+    }
+  }
+
+  private open(satellite: SatelliteId): Track | null {
+    if (!this.settings.systems.includes(systemOf(satellite))) return null;
+    const track = new Track(satellite, this.settings.shell);
+    this.tracks.set(satellite, track);
+    return track;
+  }
+
+  private sweep(time: GpsSeconds): void {
+    this.sweepDue = time + FORGET_SECONDS;
+    for (const track of this.tracks.values()) {
+      if (time - track.seen > FORGET_SECONDS) this.tracks.delete(track.satellite);
+    }
+  }
+
+  private isRecent({ arc }: Track, time: GpsSeconds): boolean {
+    return time - arc.time <= Math.max(MAX_GAP_SECONDS, 2 * this.intervalSeconds);
+  }
+
+  private followArcs(links: Track[], time: GpsSeconds): void {
+    const shared = this.sharedSurprise(links, time);
+    for (const track of links) {
+      const { arc, phase, wideLane } = track;
+      if (Number.isNaN(phase) || arc.time === time) continue;
+      if (!this.isRecent(track, time)) {
+        arc.start(this.lastArcId + 1, time, phase, wideLane);
+      } else if (Math.abs(phase - arc.phase) > WILD_PHASE && !track.lostLock) {
+        // If it stays out there, the gap that this leaves ends the arc.
+        track.phase = NaN;
+        continue;
+      } else {
+        arc.advance(this.lastArcId + 1, time, phase, wideLane, track.lostLock, shared * slant(track));
+      }
+      this.lastArcId = Math.max(this.lastArcId, arc.id);
+      track.lostLock = false;
+      if (!Number.isNaN(track.code)) arc.addCode(track.code, 1 / slant(track) ** 4);
+    }
+  }
+
+  /** The vertical step that the links have in common, as in a flare; 0 while none is out of line. */
+  private sharedSurprise(links: Track[], time: GpsSeconds): Tecu {
+    if (!links.some(({ arc, phase }) => Math.abs(arc.surprise(time, phase)) > arc.tolerance(time))) return 0;
+    const surprises = links
+      .filter((track) => this.isRecent(track, time) && !track.lostLock && !Number.isNaN(track.phase))
+      .map((track) => track.arc.surprise(time, track.phase) / slant(track));
+    return surprises.length < MIN_SHARING_LINKS ? 0 : median(surprises);
+  }
+}
