@@ -1,10 +1,12 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { InputError } from '../input-error.js';
+import { simulateCommand } from './simulate.js';
 
 const program = new Command('ionowatch').description(
   'Calibrated ionospheric TEC from GNSS streams and files',
 );
+program.addCommand(simulateCommand());
 
 try {
   await program.parseAsync();

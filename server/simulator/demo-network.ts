@@ -1,0 +1,58 @@
+import { setTimeout } from 'node:timers/promises';
+import { HOUR_MS, MINUTE_MS, type UnixMs } from '../../shared/units.js';
+import { RtcmBroadcast } from './broadcast.js';
+import { type Mount, startCaster } from './caster.js';
+import { type DemoStation, demoStations } from './demo-stations.js';
+import type { SimulatedStation } from './station.js';
+
+const DEFAULT_HISTORY_HOURS = 12;
+const HISTORY_STEP_MS = 30_000;
+const LIVE_STEP_MS = 1000;
+/** A stream further behind than this, as after a laptop's sleep, skips ahead and leaves a gap. */
+const MAX_LAG_MS = MINUTE_MS;
+
+export interface DemoNetwork {
+  stations: { id: string; name: string; url: string }[];
+  close(): Promise<void>;
+}
+
+/** Simulated stations on a loopback caster. Each one's first client gets its history before the live data. */
+export async function startDemoNetwork({ historyHours = DEFAULT_HISTORY_HOURS } = {}): Promise<DemoNetwork> {
+  const stations = demoStations(Date.now());
+  const caster = await startCaster(stations.map((station) => demoMount(station, historyHours)));
+  return {
+    stations: stations.map(({ id, name }) => ({ id, name, url: caster.url(id) })),
+    close: caster.close,
+  };
+}
+
+function demoMount({ id, station }: DemoStation, historyHours: number): Mount {
+  let unsentHistoryMs = historyHours * HOUR_MS;
+  return {
+    name: id,
+    position: station.position,
+    stream(signal) {
+      const historyMs = unsentHistoryMs;
+      unsentHistoryMs = 0;
+      return liveRtcm(station, signal, historyMs);
+    },
+  };
+}
+
+const nextMultiple = (timeMs: UnixMs, stepMs: number): UnixMs => Math.ceil(timeMs / stepMs) * stepMs;
+
+/** An epoch on every second of the wall clock, after `historyMs` of past ones at 30 s. */
+export async function* liveRtcm(
+  station: SimulatedStation,
+  signal: AbortSignal,
+  historyMs = 0,
+): AsyncGenerator<Uint8Array> {
+  const broadcast = new RtcmBroadcast(station);
+  let timeMs = nextMultiple(Date.now() - historyMs, HISTORY_STEP_MS);
+  for (; timeMs < Date.now(); timeMs += HISTORY_STEP_MS) yield broadcast.bytesAt(timeMs);
+  for (timeMs = nextMultiple(Date.now(), LIVE_STEP_MS); ; timeMs += LIVE_STEP_MS) {
+    if (Date.now() - timeMs > MAX_LAG_MS) timeMs = nextMultiple(Date.now(), LIVE_STEP_MS);
+    await setTimeout(Math.max(0, timeMs - Date.now()), undefined, { signal });
+    yield broadcast.bytesAt(timeMs);
+  }
+}

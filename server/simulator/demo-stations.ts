@@ -1,0 +1,45 @@
+import { DAY_MS, type Degrees, HOUR_MS, MINUTE_MS, type UnixMs } from '../../shared/units.js';
+import type { Bubbles } from './disturbances.js';
+import { HYDERABAD, SimulatedStation } from './station.js';
+
+/** No two neighbours are five hours apart, so the Sun is always high at one and it is evening at another. */
+const PLACES = [
+  { id: 'SIM-HYDE', name: 'Hyderabad', position: HYDERABAD },
+  { id: 'SIM-DARW', name: 'Darwin', position: { lat: -12.46, lon: 130.84, height: 80 } },
+  { id: 'SIM-HONO', name: 'Honolulu', position: { lat: 21.31, lon: -157.86, height: 20 } },
+  { id: 'SIM-GALA', name: 'Galápagos', position: { lat: -0.74, lon: -90.3, height: 10 } },
+  { id: 'SIM-FORT', name: 'Fortaleza', position: { lat: -3.73, lon: -38.53, height: 20 } },
+  { id: 'SIM-LIBR', name: 'Libreville', position: { lat: 0.39, lon: 9.45, height: 30 } },
+];
+/** A flare is this old at the start, so that `spike` has held for its 30 s within the first minute. */
+const FLARE_LEAD_MS = 30_000;
+const FLARE_REPEAT_MS = 5 * HOUR_MS;
+const BUBBLES_LEAD_MS = MINUTE_MS;
+/** In local time, as milliseconds after midnight. */
+const NIGHTLY_BUBBLES_MS = 20.5 * HOUR_MS;
+const MID_EVENING_MS = 21.5 * HOUR_MS;
+
+export interface DemoStation {
+  id: string;
+  name: string;
+  station: SimulatedStation;
+}
+
+const localOffsetMs = (lon: Degrees): number => (lon / 360) * DAY_MS;
+
+/** The demo's stations, with a flare and bubbles just beginning at `startMs`, and more before and after. */
+export function demoStations(startMs: UnixMs): DemoStation[] {
+  const fromEvening = PLACES.map(({ position }) => {
+    const days = (startMs + localOffsetMs(position.lon) - MID_EVENING_MS) / DAY_MS;
+    return Math.abs(days - Math.round(days));
+  });
+  const evening = fromEvening.indexOf(Math.min(...fromEvening));
+  const flares = [{ startMs: startMs - FLARE_LEAD_MS - FLARE_REPEAT_MS, repeatMs: FLARE_REPEAT_MS }];
+  return PLACES.map(({ id, name, position }, index) => {
+    const bubbles: Bubbles[] = [];
+    if (index % 2 === 0)
+      bubbles.push({ startMs: NIGHTLY_BUBBLES_MS - localOffsetMs(position.lon), repeatMs: DAY_MS });
+    if (index === evening) bubbles.push({ startMs: startMs - BUBBLES_LEAD_MS });
+    return { id, name, station: new SimulatedStation({ position, seed: index + 1, flares, bubbles }) };
+  });
+}
