@@ -10,3 +10,12 @@ export interface ReferenceService {
   report(station: StationState, samples: TecSample[]): Promise<string>;
   close(): Promise<void>;
 }
+
+/** Too many requests are waiting. The same one may succeed in a few seconds. */
+export class ReferencesBusyError extends Error {
+  override readonly name = 'ReferencesBusyError';
+
+  constructor() {
+    super('Too many models and reports are being computed. Try again in a few seconds.');
+  }
+}

@@ -1,0 +1,50 @@
+import type { ReferenceRow, References } from '../../shared/protocol.js';
+import { HOUR_MS, isoTime, MINUTE_MS, type Position, type Tecu, type UnixMs } from '../../shared/units.js';
+import type { IonexMaps } from '../formats/ionex.js';
+import { iriAt, type IriModel } from '../iri/electron-content.js';
+import { ionexVtec } from '../maps/ionex-vtec.js';
+
+const STEPS_MS = [1, 2, 5, 10, 15, 30].map((minutes) => minutes * MINUTE_MS);
+const USUAL_ROWS = 360;
+/** The step stays at an hour, which still draws the daily cycle, for as long as this many rows allow. */
+const MAX_ROWS = 1500;
+
+export interface TimeGrid {
+  firstMs: UnixMs;
+  stepMs: number;
+  count: number;
+}
+
+/** Round times that take in the range, so that clients asking moments apart ask for the same rows. */
+export function gridOver(fromMs: UnixMs, toMs: UnixMs): TimeGrid {
+  const spanMs = toMs - fromMs;
+  const stepMs =
+    STEPS_MS.find((step) => spanMs <= step * USUAL_ROWS) ?? Math.ceil(spanMs / MAX_ROWS / HOUR_MS) * HOUR_MS;
+  const first = Math.floor(fromMs / stepMs);
+  return { firstMs: first * stepMs, stepMs, count: Math.max(0, Math.ceil(toMs / stepMs) - first + 1) };
+}
+
+const rounded = (tec: Tecu | null): Tecu | null => (tec === null ? null : Math.round(tec * 100) / 100);
+
+export function referenceSeries(
+  iri: IriModel | string,
+  maps: IonexMaps[],
+  position: Position,
+  grid: TimeGrid,
+): References {
+  let problem: string | null = null;
+  const rows = Array.from({ length: grid.count }, (_, i): ReferenceRow => {
+    const timeMs = grid.firstMs + i * grid.stepMs;
+    const tec = iriAt(iri, position, timeMs);
+    const isKnown = typeof tec !== 'string';
+    if (!isKnown) problem ??= tec;
+    return {
+      time: isoTime(timeMs),
+      tec_nequick: isKnown ? rounded(tec.nequick) : null,
+      tec_iri01corr: isKnown ? rounded(tec.iri01corr) : null,
+      tec_iri2001: isKnown ? rounded(tec.iri2001) : null,
+      map_vtec: rounded(ionexVtec(maps, position, timeMs)),
+    };
+  });
+  return { rows, iri_problem: problem };
+}

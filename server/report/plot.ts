@@ -1,0 +1,129 @@
+/** Line plots as inline SVG. */
+import type { Axis } from './axes.js';
+import { html, type Markup } from './markup.js';
+
+export type Point = [x: number, y: number];
+
+export interface Pen {
+  colour: string;
+  width: number;
+  dash?: number[];
+}
+
+export interface Trace {
+  /** Traces without one stay out of the legend. */
+  label?: string;
+  pen: Pen;
+  /** `area` fills each line as a closed shape. */
+  as?: 'area' | 'dots';
+  lines: Point[][];
+}
+
+export interface Plot {
+  title: string;
+  /** The page's full width instead of half. */
+  wide?: boolean;
+  height?: number;
+  x: Axis;
+  /** A second scale for x, above the frame. */
+  top?: Axis;
+  y: Axis;
+  traces: Trace[];
+}
+
+const MARGIN = { left: 52, right: 20, bottom: 38 };
+/** Paths are written in whole quarters of a pixel, which takes half the bytes of decimals. */
+const SUBPIXELS = 4;
+
+export function panel(plot: Plot, letter: string): Markup {
+  return html`<div class="panel${plot.wide ? ' wide' : ''}">
+    <h3>${letter && `(${letter}) `}${plot.title}</h3>
+    ${drawing(plot)}
+    <ul class="legend">
+      ${plot.traces.map(legendEntry)}
+    </ul>
+  </div>`;
+}
+
+function drawing({ title, wide, height = 270, x, top, y, traces }: Plot): Markup {
+  const width = wide ? 960 : 472;
+  const [left, right, upper, lower] = [
+    MARGIN.left,
+    width - MARGIN.right,
+    top ? 36 : 10,
+    height - MARGIN.bottom,
+  ];
+  const toX = (value: number): number => left + ((value - x.min) / (x.max - x.min)) * (right - left);
+  const toY = (value: number): number => lower - ((value - y.min) / (y.max - y.min)) * (lower - upper);
+  const text = (atX: number, atY: number, label: string, kind: string): Markup =>
+    html`<text x="${atX.toFixed(1)}" y="${atY.toFixed(1)}" class="${kind}">${label}</text>`;
+  const across = (value: number): string => `M${left} ${toY(value).toFixed(1)}H${right}`;
+  const upright = (value: number, from: number, to: number): string =>
+    `M${toX(value).toFixed(1)} ${from}V${to}`;
+  const grid = [
+    ...x.ticks.map(({ value }) => upright(value, upper, lower)),
+    ...y.ticks.map(({ value }) => across(value)),
+  ];
+  const frame = [
+    `M${left} ${upper}H${right}V${lower}H${left}Z`,
+    x.ticks.map(({ value }) => upright(value, lower, lower + 4)),
+    top?.ticks.map(({ value }) => upright(value, upper - 4, upper)) ?? [],
+    y.ticks.map(({ value }) => `M${left} ${toY(value).toFixed(1)}h-4`),
+    y.min < 0 && y.max > 0 && across(0),
+  ];
+  const project = ([valueX, valueY]: Point): Point => [
+    Math.round(toX(valueX) * SUBPIXELS),
+    Math.round(toY(valueY) * SUBPIXELS),
+  ];
+  const middle = (left + right) / 2;
+  return html`<svg viewBox="0 0 ${width} ${height}" role="img" aria-label="${title}">
+    <path class="grid" d="${grid}" />
+    <g transform="scale(${1 / SUBPIXELS})">
+      ${traces.map((trace) =>
+        stroke(
+          trace,
+          trace.lines.map((line) => pathData(line.map(project), trace)),
+          SUBPIXELS,
+        ),
+      )}
+    </g>
+    <path class="frame" d="${frame}" />
+    ${x.ticks.map(({ value, label }) => text(toX(value), lower + 17, label, 'tick'))}
+    ${y.ticks.map(({ value, label }) => text(left - 7, toY(value) + 4, label, 'tick end'))}
+    ${top?.ticks.map(({ value, label }) => text(toX(value), upper - 8, label, 'tick minor')) ?? null}
+    ${top ? text(middle, 12, top.title, 'minor') : null} ${text(middle, height - 4, x.title, 'title')}
+    <g transform="rotate(-90)">${text(-(upper + lower) / 2, 13, y.title, 'title')}</g>
+  </svg>`;
+}
+
+/** Leaves out points within a pixel of the last one drawn. */
+function pathData([start, ...rest]: Point[], { as }: Trace): string {
+  let [atX, atY] = start;
+  let data = `M${atX} ${atY}h0`;
+  rest.forEach(([x, y], i) => {
+    if (Math.abs(x - atX) < SUBPIXELS && Math.abs(y - atY) < SUBPIXELS && i < rest.length - 1) return;
+    data += as === 'dots' ? `m${x - atX} ${y - atY}h0` : `l${x - atX} ${y - atY}`;
+    [atX, atY] = [x, y];
+  });
+  return data.replaceAll(' -', '-');
+}
+
+function stroke({ pen, as }: Trace, data: string[], scale: number): Markup {
+  if (as === 'area') return html`<path fill="${pen.colour}" d="${data}" />`;
+  const dashes = pen.dash?.map((length) => length * scale).join(' ') ?? 'none';
+  return html`<path
+    stroke="${pen.colour}"
+    stroke-width="${pen.width * scale}"
+    stroke-dasharray="${dashes}"
+    d="${data}"
+  />`;
+}
+
+function legendEntry(trace: Trace): Markup | null {
+  if (!trace.label || trace.lines.length === 0) return null;
+  const swatch = { line: 'M1 6H23', dots: 'M12 6h0', area: 'M2 1H22V11H2Z' }[trace.as ?? 'line'];
+  const pen = { ...trace.pen, width: Math.max(trace.pen.width, 2) };
+  return html`<li>
+    <svg viewBox="0 0 24 12" aria-hidden="true">${stroke({ ...trace, pen }, [swatch], 1)}</svg>${trace.label}
+  </li>`;
+}

@@ -1,0 +1,48 @@
+import { LOWEST_HEIGHT_KM } from '../../iri/profile.js';
+import { siteAt } from '../../iri/site.js';
+import { solarActivity } from '../../iri/solar-activity.js';
+import type { Section } from '../layout.js';
+import { html } from '../markup.js';
+import { hasValues, type Study } from '../study.js';
+import { fixed } from '../wording.js';
+
+/** What a reader needs in order to repeat or to cite the report. */
+export function notesSection(study: Study): Section {
+  const { epochs, calibratedFromMs } = study.recording;
+  const notes = [
+    `The study follows Durga Rao and Srilatha Indira Dutt, “Monitoring the Ionospheric Vertical Total Electron
+    Content Variations over the Low Latitude Region using GPS”, called “the paper” here. 1 TECU is 10¹⁶ electrons/m².`,
+    `VTEC = STEC / F, with F = 1/√(1 − (R sin z/(R + h))²), R = 6371 km and shell height h. For elevation E, the
+    angle z is 90° − E in SLM, 90° − 0.9782 E in MSLM, and 0.9782 (90° − E) in MSLM (CODE).`,
+    !study.isUncalibrated &&
+      `Calibrated STEC is carrier phase, levelled and freed of the satellites’ and the receiver’s biases by a filter
+      that uses only earlier data. The station’s VTEC is a weighted mean of its links, carried to the zenith. Other
+      functions and heights divide the same STEC by another factor; the biases are not estimated again.`,
+    calibratedFromMs !== null &&
+      calibratedFromMs > study.startMs &&
+      `The calibration settled at ${study.timeName(calibratedFromMs)} UTC. Calibrated maxima, and every peak, bias and
+      RMS of the station’s VTEC, leave out the time before.`,
+    `The maxima of links come from all ${epochs} epochs, and the station’s curves and statistics from
+    ${study.samples.length === epochs ? 'all of them too' : `one every ${fixed(study.stepMs / 1000, 0)} s`}. Local time is mean solar time.`,
+    iriNote(study),
+    ...study.subject.warnings.map((warning) => `Warning: ${warning}`),
+  ];
+  return {
+    title: 'Method and sources',
+    findings: [],
+    body: [
+      html`<ul class="notes">
+        ${notes.map((note) => note && html`<li>${note}</li>`)}
+      </ul>`,
+    ],
+  };
+}
+
+function iriNote({ references: { iri }, position, samples, iri: { nequick } }: Study): string | false {
+  if (typeof iri === 'string' || !hasValues(nequick)) return false;
+  const { timeMs } = samples[nequick.findLastIndex(Number.isFinite)];
+  const { rz12, ig12 } = solarActivity(iri.data.indices, siteAt(position, timeMs), iri.settings);
+  return `IRI-2012 is the work of the IRI Working Group, whom publications should acknowledge. It is run with
+    ${iri.settings.maps.toUpperCase()} maps, Rz12 = ${fixed(rz12)}, IG12 = ${fixed(ig12)}, IGRF-14 and no storm model,
+    and integrated from ${LOWEST_HEIGHT_KM} to ${iri.settings.upperHeightKm} km.`;
+}

@@ -1,0 +1,38 @@
+/** How the report writes numbers, times and names. */
+import type { Mapping, Shell } from '../../shared/mapping.js';
+import { type Degrees, HOUR_MS, isoTime, type Position, type UnixMs } from '../../shared/units.js';
+import type { Topside } from '../iri/topside.js';
+
+export const MAPPING_NAMES: Record<Mapping, string> = {
+  slm: 'SLM',
+  mslm: 'MSLM',
+  'mslm-code': 'MSLM (CODE)',
+};
+export const TOPSIDE_NAMES: Record<Topside, string> = {
+  nequick: 'NeQuick',
+  iri01corr: 'IRI01-corr',
+  iri2001: 'IRI-2001',
+};
+
+export const shellName = ({ mapping, heightKm }: Shell): string =>
+  `${MAPPING_NAMES[mapping]} at ${heightKm} km`;
+
+/** A dash for an unknown value. */
+export function fixed(value: number | undefined, digits = 1): string {
+  if (value === undefined || !Number.isFinite(value)) return '–';
+  return Number(value.toFixed(digits)).toFixed(digits).replace('-', '−');
+}
+
+export function signed(value: number | undefined, digits = 1): string {
+  return fixed(value, digits).replace(/^(?=\d)/, '+');
+}
+
+export const dateOf = (timeMs: UnixMs): string => isoTime(timeMs).slice(0, 10);
+export const clockOf = (timeMs: UnixMs): string => isoTime(timeMs).slice(11, 16);
+
+/** How far mean solar time is ahead of UTC. */
+export const localOffsetMs = (lon: Degrees): number => Math.round((lon / 15) * HOUR_MS);
+
+export function placeName({ lat, lon }: Position): string {
+  return `${Math.abs(lat).toFixed(3)}° ${lat < 0 ? 'S' : 'N'}, ${Math.abs(lon).toFixed(3)}° ${lon < 0 ? 'W' : 'E'}`;
+}
