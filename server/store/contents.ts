@@ -24,8 +24,10 @@ export function parseControls(json: string | null | undefined): Controls {
 /** The log that these changes leave: the last of each alert, newest first. */
 export function alertLog(changes: Alert[]): Alert[] {
   return [...new Map(changes.map((alert) => [alert.id, alert])).values()]
-    .sort((a, b) => Date.parse(b.time) - Date.parse(a.time) || (a.id < b.id ? 1 : -1))
-    .slice(0, ALERT_LOG_SIZE);
+    .map((alert) => ({ alert, timeMs: Date.parse(alert.time) }))
+    .sort((a, b) => b.timeMs - a.timeMs || (a.alert.id < b.alert.id ? 1 : -1))
+    .slice(0, ALERT_LOG_SIZE)
+    .map(({ alert }) => alert);
 }
 
 /** How long, by the wall clock, a retired station's data is kept. */

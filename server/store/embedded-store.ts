@@ -34,6 +34,8 @@ export interface EmbeddedStoreOptions {
 
 /** What `kill -9` can lose. Writes that someone awaits with `stored()` are saved at once. */
 const SAVE_INTERVAL_MS = 1000;
+/** Longer, because after a failure each attempt writes whole snapshots. */
+const RETRY_INTERVAL_MS = 5000;
 
 /** The store of a single process. Rejects with an `InputError` if the folder is in use or unusable. */
 export async function openEmbeddedStore(options: EmbeddedStoreOptions): Promise<Store> {
@@ -204,6 +206,9 @@ class EmbeddedStore implements Store {
   #scheduleSave(): void {
     if (this.#closed) return;
     const saveAndRepeat = (): void => void this.#saveAll().then(() => this.#scheduleSave());
-    this.#saveTimer = setTimeout(saveAndRepeat, SAVE_INTERVAL_MS).unref();
+    this.#saveTimer = setTimeout(
+      saveAndRepeat,
+      this.#disk.problem ? RETRY_INTERVAL_MS : SAVE_INTERVAL_MS,
+    ).unref();
   }
 }

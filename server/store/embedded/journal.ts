@@ -16,11 +16,16 @@ export class Journal {
     return fromFrames(await readOrEmpty(this.#path));
   }
 
+  /** Some changes will never be passed to `save`, so the next one must write a snapshot. */
+  markIncomplete(): void {
+    this.#roomBytes = null;
+  }
+
   /** Calls `snapshot` at once or not at all. After a failure the caller may forget `changes`. */
   async save(changes: Buffer[], snapshot: () => Buffer[]): Promise<void> {
     const appended = toFrames(changes);
     const roomBytes = (this.#roomBytes ?? -1) - appended.length;
-    this.#roomBytes = null;
+    this.markIncomplete();
     if (roomBytes >= 0) {
       await append(this.#path, appended);
       this.#roomBytes = roomBytes;

@@ -5,12 +5,12 @@ import type { UnixMs } from '../../../shared/units.js';
 import type { TecSample } from '../../tec/sample.js';
 import { alertLog } from '../contents.js';
 import { recordTime } from '../record.js';
-import type { Checkpoints, RetentionMs, Tier } from '../store.js';
+import type { Checkpoints, RetentionMs } from '../store.js';
 import { liveCountLimit, THINNED_TIERS, Thinner, type ThinnedTier } from '../thinning.js';
 import { Journal } from './journal.js';
 import { ThinnedHistory } from './thinned-history.js';
 
-/** Everything but samples. In the journal, one frame holds what changed since the frame before. */
+/** Everything but samples. The journal holds what changed from each save to the next. */
 export interface StationFacts {
   state?: StationState | null;
   alerts?: Alert[];
@@ -20,6 +20,7 @@ export interface StationFacts {
   retiredMs?: UnixMs | null;
 }
 
+const LENGTH_BYTES = 4;
 const JSON_START = '{'.charCodeAt(0);
 
 function merge(facts: StationFacts, change: StationFacts): StationFacts {
@@ -52,9 +53,9 @@ export class StationData {
   }
 
   async load(): Promise<void> {
-    for (const frame of (await this.#journal?.read()) ?? []) {
-      if (frame[0] === JSON_START) this.facts = merge(this.facts, JSON.parse(String(frame)) as StationFacts);
-      else this.#addLive(frame);
+    for (const part of (await this.#journal?.read())?.flatMap(partsOf) ?? []) {
+      if (part[0] === JSON_START) this.facts = merge(this.facts, JSON.parse(String(part)) as StationFacts);
+      else this.#addLive(part);
     }
     this.#thinner = new Thinner(this.newestRecord);
     for (const tier of THINNED_TIERS) await this.#thinned[tier].load();
@@ -92,26 +93,30 @@ export class StationData {
     return this.#live.filter((record) => recordTime(record) >= fromMs && recordTime(record) <= toMs);
   }
 
-  thinnedRecords(tier: Exclude<Tier, 'live'>, fromMs: UnixMs, toMs: UnixMs): Promise<Buffer[]> {
+  thinnedRecords(tier: ThinnedTier, fromMs: UnixMs, toMs: UnixMs): Promise<Buffer[]> {
     return this.#thinned[tier].read(fromMs, toMs);
   }
 
   async save(): Promise<void> {
     if (!this.#journal || this.unsavedCount === 0) return;
-    // The journal must never be ahead of the segments, or a crash would lose a closed interval.
-    const histories = Object.values(this.#thinned);
-    while (histories.some((history) => !history.isSaved))
-      for (const history of histories) await history.save();
-
-    const count = this.unsavedCount;
-    const fresh = this.#live.slice(
-      this.#live.findLastIndex((it) => recordTime(it) <= this.#savedUntilMs) + 1,
+    // Writes go on meanwhile, so what is to be saved is fixed here.
+    const { facts, unsavedCount } = this;
+    const live = [...this.#live];
+    const changes = toPayload(
+      this.#unsavedFacts,
+      live.filter((record) => recordTime(record) > this.#savedUntilMs),
     );
-    const changes = toPayloads(this.#unsavedFacts, fresh);
     this.#unsavedFacts = null;
     this.#savedUntilMs = this.newestMs ?? -Infinity;
-    await this.#journal.save(changes, () => toPayloads(this.facts, this.#live));
-    this.unsavedCount -= count;
+    try {
+      // A journal that was ahead of the segments would lose a closed interval in a crash.
+      for (const tier of THINNED_TIERS) await this.#thinned[tier].save();
+    } catch (error) {
+      this.#journal.markIncomplete();
+      throw error;
+    }
+    await this.#journal.save([changes], () => [toPayload(facts, []), toPayload(null, live)]);
+    this.unsavedCount -= unsavedCount;
   }
 
   #addLive(record: Buffer): void {
@@ -122,7 +127,24 @@ export class StationData {
   }
 }
 
-/** Facts go first, so that a sample is never on disk without the alert that it raised. */
-function toPayloads(facts: StationFacts | null, records: Buffer[]): Buffer[] {
-  return facts ? [Buffer.from(JSON.stringify(facts)), ...records] : records;
+/** Each part follows its length. Sharing a frame, a sample and the alert that it raised are saved together. */
+function toPayload(facts: StationFacts | null, records: Buffer[]): Buffer {
+  const parts = facts ? [Buffer.from(JSON.stringify(facts)), ...records] : records;
+  const payload = Buffer.allocUnsafe(parts.reduce((size, part) => size + LENGTH_BYTES + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    offset = payload.writeUInt32LE(part.length, offset);
+    offset += part.copy(payload, offset);
+  }
+  return payload;
+}
+
+function partsOf(payload: Buffer): Buffer[] {
+  const parts: Buffer[] = [];
+  for (let offset = 0; offset < payload.length;) {
+    const start = offset + LENGTH_BYTES;
+    offset = start + payload.readUInt32LE(offset);
+    parts.push(payload.subarray(start, offset));
+  }
+  return parts;
 }

@@ -72,17 +72,12 @@ export class ThinnedHistory {
       await rm(this.#path(this.#segments[0]), { force: true });
       this.#segments.shift();
     }
-    while (this.#unsaved.length > 0) {
-      const start = this.#segmentOf(this.#unsaved[0]);
+    for (const start of new Set(this.#unsaved.map((record) => this.#segmentOf(record)))) {
       const records = new Set(this.#unsaved.filter((record) => this.#segmentOf(record) === start));
       if (!this.#segments.includes(start)) this.#segments.push(start);
       await append(this.#path(start), toFrames([...records]));
       this.#unsaved = this.#unsaved.filter((record) => !records.has(record));
     }
-  }
-
-  get isSaved(): boolean {
-    return this.#unsaved.length === 0;
   }
 
   get #oldestKeptMs(): UnixMs {

@@ -1,0 +1,115 @@
+import type { Alert } from '../../../shared/alerts.js';
+import { ALERT_LOG_SIZE, alertLog } from '../contents.js';
+import { recordTime } from '../record.js';
+import type { Checkpoints, RetentionMs, StationWrite, Tier } from '../store.js';
+import type { TierEntry } from '../thinning.js';
+import type { ScriptArgument } from './scripts.js';
+
+/** Keeps one call short when a long queue drains, since Redis serves nobody else meanwhile. */
+const BATCH_ENTRIES = 64;
+/** The objects around a record, which count towards the queue's bound. */
+const ENTRY_OVERHEAD_BYTES = 200;
+const SHED_ORDER: Tier[] = ['live', 'detail', 'summary'];
+
+const sizeOf = ({ record }: TierEntry): number => record.length + ENTRY_OVERHEAD_BYTES;
+
+export interface Steps {
+  /** For the write script. */
+  args: ScriptArgument[];
+  /** Samples and alerts. */
+  count: number;
+}
+
+/** What one station has written and not yet sent. Only the newest state and checkpoints are kept. */
+export class Backlog {
+  readonly #retention: RetentionMs;
+  #entries: TierEntry[] = [];
+  #bytes = 0;
+  #alerts: Alert[] = [];
+  #state: string | null = null;
+  #stateIsDue = false;
+  readonly #checkpoints: Checkpoints;
+  #dueCheckpoints: Checkpoints | null = null;
+
+  constructor(retention: RetentionMs, checkpoints: Checkpoints) {
+    this.#retention = retention;
+    this.#checkpoints = { ...checkpoints };
+  }
+
+  get bytes(): number {
+    return this.#bytes;
+  }
+
+  /** Samples and alerts. */
+  get count(): number {
+    return this.#entries.reduce((sum, { tier }) => sum + Number(tier === 'live'), this.#alerts.length);
+  }
+
+  get isEmpty(): boolean {
+    return this.#entries.length + this.#alerts.length === 0 && !this.#stateIsDue && !this.#dueCheckpoints;
+  }
+
+  add(entries: TierEntry[], { alerts, state, checkpoints }: StationWrite): void {
+    for (const entry of entries) {
+      this.#entries.push(entry);
+      this.#bytes += sizeOf(entry);
+    }
+    if (alerts?.length) this.#alerts.push(...structuredClone(alerts));
+    // What this leaves out would not stay in the log anyway.
+    if (this.#alerts.length > 2 * ALERT_LOG_SIZE) this.#alerts = alertLog(this.#alerts).reverse();
+    if (state) [this.#state, this.#stateIsDue] = [JSON.stringify(state), true];
+    if (!checkpoints) return;
+    const given = Object.fromEntries(Object.entries(checkpoints).filter(([, text]) => text !== undefined));
+    Object.assign(this.#checkpoints, given);
+    this.#dueCheckpoints = { ...this.#dueCheckpoints, ...given };
+  }
+
+  /** For when Redis has lost them. */
+  repeatStateAndCheckpoints(): void {
+    this.#stateIsDue = this.#state !== null;
+    this.#dueCheckpoints = { ...this.#checkpoints };
+  }
+
+  /** Alerts, checkpoints and the state go together, with the last of the samples. */
+  take(): Steps {
+    const steps: Steps = { args: [], count: 0 };
+    for (const entry of this.#entries.splice(0, BATCH_ENTRIES)) {
+      const timeMs = recordTime(entry.record);
+      const oldestKeptMs = Math.max(0, Math.ceil(timeMs - this.#retention[entry.tier]));
+      steps.args.push(entry.tier, timeMs, oldestKeptMs, entry.record);
+      if (entry.tier === 'live') steps.count++;
+      this.#bytes -= sizeOf(entry);
+    }
+    if (this.#entries.length > 0) return steps;
+    for (const alert of this.#alerts.splice(0)) {
+      steps.args.push('alert', alert.id, Date.parse(alert.time) || 0, JSON.stringify(alert));
+      steps.count++;
+    }
+    for (const [name, text] of Object.entries(this.#dueCheckpoints ?? {}))
+      steps.args.push('checkpoint', name, '', text);
+    if (this.#state !== null && this.#stateIsDue) steps.args.push('state', '', '', this.#state);
+    this.#dueCheckpoints = null;
+    this.#stateIsDue = false;
+    return steps;
+  }
+
+  /**
+   * Frees a tenth, and gives the number of records dropped. The oldest full-rate samples go first, so that
+   * a long outage leaves a coarser history rather than a hole. The newest sample always stays.
+   */
+  shed(): number {
+    const before = this.#entries.length;
+    const targetBytes = 0.9 * this.#bytes;
+    const newest = this.#entries.at(-1);
+    for (const tier of SHED_ORDER) {
+      this.#entries = this.#entries.filter((entry) => {
+        if (this.#bytes <= targetBytes || entry.tier !== tier || entry === newest) return true;
+        this.#bytes -= sizeOf(entry);
+        return false;
+      });
+      // The next tier is touched only when this one has nothing left to give.
+      if (this.#entries.length < before) break;
+    }
+    return before - this.#entries.length;
+  }
+}

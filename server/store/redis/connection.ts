@@ -1,0 +1,129 @@
+import { Cluster } from 'ioredis';
+import type { Logger } from 'pino';
+import { Subject } from 'rxjs';
+import { InputError } from '../../input-error.js';
+import { FORMAT_VERSION, unknownFormat } from '../contents.js';
+import { StoreUnavailableError } from '../store.js';
+import type { Endpoint } from './address.js';
+import { connectForCommands, describeFailure, type Client, type ClientSettings } from './clients.js';
+import { FORMAT_KEY } from './keys.js';
+import { SCRIPTS, type ScriptArgument, type ScriptName } from './scripts.js';
+
+/** The methods that `defineCommand` adds to a client. */
+type ScriptMethods = Record<`${ScriptName}Buffer`, (...args: ScriptArgument[]) => Promise<unknown>>;
+
+/** The connection for commands. It lets none through until Redis answers and has our storage format. */
+export class Connection {
+  /** Emits when Redis has become usable: true after an outage, false if the first attempt succeeded. */
+  readonly opened = new Subject<boolean>();
+  readonly settings: ClientSettings;
+  readonly #log: Logger;
+  readonly #client: Client;
+  #problem: string | null;
+  #lastError: unknown = null;
+  #firstAttempt: Promise<void> | null;
+  #endFirstAttempt = (): void => {};
+  #checking = false;
+  #closed = false;
+
+  constructor(settings: ClientSettings, log: Logger) {
+    this.settings = settings;
+    this.#log = log;
+    this.#problem = `Connecting to Redis at ${settings.address.label}`;
+    this.#firstAttempt = new Promise((resolve) => (this.#endFirstAttempt = resolve));
+    const client = (this.#client = connectForCommands(settings));
+    for (const [name, lua] of Object.entries(SCRIPTS)) client.defineCommand(name, { lua });
+    client.on('ready', () => {
+      this.#lastError = null;
+      void this.check();
+    });
+    client.on('error', (error) => this.#fail((this.#lastError = error)));
+    client.on('close', () => this.#fail(this.#lastError ?? new Error('Connection is closed.')));
+    // Loading a large data set, Redis neither fails nor gets ready.
+    setTimeout(() => this.#firstAttempt && this.#fail(new Error('timeout')), settings.silenceMs).unref();
+  }
+
+  get problem(): string | null {
+    return this.#problem;
+  }
+
+  /** Where to listen for published messages. */
+  get endpoints(): Endpoint[] {
+    const nodes = this.#client instanceof Cluster ? this.#client.nodes('master') : [];
+    const found = nodes.flatMap(({ options: { host, port } }) => (host && port ? { host, port } : []));
+    return found.length > 0 ? found : this.settings.address.endpoints;
+  }
+
+  /** Rejects only with `StoreUnavailableError`. */
+  async run<Result>(command: (client: Client) => Promise<Result>): Promise<Result> {
+    if (this.#firstAttempt) await this.#firstAttempt;
+    if (this.#problem !== null) throw new StoreUnavailableError(this.#problem);
+    try {
+      return await command(this.#client);
+    } catch (error) {
+      throw new StoreUnavailableError(describeFailure(this.settings.address, error));
+    }
+  }
+
+  /** Strings in the reply are Buffers. */
+  script<Reply>(name: ScriptName, keys: string[], args: ScriptArgument[]): Promise<Reply> {
+    return this.run(
+      (client) =>
+        (client as unknown as ScriptMethods)[`${name}Buffer`](
+          keys.length,
+          ...keys,
+          ...args,
+        ) as Promise<Reply>,
+    );
+  }
+
+  /** To be repeated: it is also the traffic by which a dead connection shows. */
+  async check(): Promise<void> {
+    if (this.#checking || this.#client.status !== 'ready') return;
+    this.#checking = true;
+    try {
+      await this.#checkFormat();
+      if (this.#problem === null || this.#closed) return;
+      const afterOutage = this.#firstAttempt === null;
+      this.#settle(null);
+      this.#log.info(`Connected to Redis at ${this.settings.address.label}.`);
+      this.opened.next(afterOutage);
+    } catch (error) {
+      this.#fail(this.#lastError ?? error);
+    } finally {
+      this.#checking = false;
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#settle('The store is closed');
+    this.opened.complete();
+    this.#client.disconnect();
+  }
+
+  async #checkFormat(): Promise<void> {
+    const { database, label } = this.settings.address;
+    // ioredis carries on in database 0 when its own SELECT fails.
+    if (database !== 0 && this.#problem !== null) await this.#client.select(database);
+    const version = await this.#client.get(FORMAT_KEY);
+    if (version === null) {
+      // Whoever cannot write this cannot write data either, but may still read.
+      await this.#client.set(FORMAT_KEY, FORMAT_VERSION, 'NX').catch(() => {});
+    } else if (version !== String(FORMAT_VERSION)) throw unknownFormat(`Redis at ${label}`, version);
+  }
+
+  #fail(error: unknown): void {
+    if (this.#closed) return;
+    const problem =
+      error instanceof InputError ? error.message : describeFailure(this.settings.address, error);
+    if (problem !== this.#problem) this.#log.error(problem);
+    this.#settle(problem);
+  }
+
+  #settle(problem: string | null): void {
+    this.#problem = problem;
+    this.#firstAttempt = null;
+    this.#endFirstAttempt();
+  }
+}

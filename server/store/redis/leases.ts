@@ -1,0 +1,160 @@
+import { InputError } from '../../input-error.js';
+import { StoreUnavailableError, type Checkpoints, type StoreHealth } from '../store.js';
+import { stationKeys, STATIONS_KEY, WORKERS_KEY } from './keys.js';
+import { RedisLease, type LeaseContext } from './lease.js';
+import { waitAtMost } from './wait.js';
+
+const CHECKPOINT_FIELD = 'checkpoint:';
+export const CLOSE_WAIT_MS = 3000;
+const DROP_LOG_INTERVAL_MS = 10_000;
+
+type ClaimReply = [fence: number, newestRecord: Buffer | null, fields: Buffer[]] | null;
+
+function checkpointsIn(fields: Buffer[]): Checkpoints {
+  const checkpoints: Record<string, string> = {};
+  for (let i = 0; i < fields.length; i += 2) {
+    const name = String(fields[i]);
+    if (name.startsWith(CHECKPOINT_FIELD))
+      checkpoints[name.slice(CHECKPOINT_FIELD.length)] = String(fields[i + 1]);
+  }
+  return checkpoints;
+}
+
+/** The stations that one worker holds. */
+export class Leases {
+  readonly #context: LeaseContext;
+  readonly #graceMs: number;
+  readonly #held = new Map<string, RedisLease>();
+  readonly #claiming = new Set<string>();
+  /** Until when claims are held back, so that after an outage the owners return first with their queues. */
+  #graceEndMs = 0;
+  #announceProblem: string | null = null;
+  #loggedProblem: string | null = null;
+  #loggedDrops = { count: 0, timeMs: -Infinity };
+  #closed = false;
+
+  constructor(context: LeaseContext, graceMs: number) {
+    this.#context = context;
+    this.#graceMs = graceMs;
+    context.connection.opened.subscribe((afterOutage) => {
+      if (afterOutage) this.#startGrace();
+      for (const lease of this.#held.values()) lease.renewIfIdleFor(0);
+    });
+  }
+
+  async claim(station: string): Promise<RedisLease | null> {
+    if (this.#closed || this.#held.has(station) || this.#claiming.has(station)) return null;
+    this.#claiming.add(station);
+    try {
+      return await this.#claim(station);
+    } catch (error) {
+      if (error instanceof InputError) throw new StoreUnavailableError(error.message);
+      throw error;
+    } finally {
+      this.#claiming.delete(station);
+    }
+  }
+
+  async #claim(station: string): Promise<RedisLease | null> {
+    const { connection, workerId, leaseMs } = this.#context;
+    await connection.run((client) => client.sadd(STATIONS_KEY, station));
+    if (performance.now() < this.#graceEndMs) return null;
+    const reply = await connection.script<ClaimReply>('claim', stationKeys(station), [
+      workerId,
+      leaseMs,
+      this.#graceMs,
+    ]);
+    if (!reply || this.#closed) return null;
+    const [fence, newestRecord, fields] = reply;
+    const lease = new RedisLease(
+      station,
+      { fence, newestRecord, checkpoints: checkpointsIn(fields) },
+      this.#context,
+    );
+    this.#held.set(station, lease);
+    void lease.ended.then(() => {
+      this.#held.delete(station);
+      // If this fails, a name without a state stays in the set, and readers skip it.
+      if (lease.ending === 'retire')
+        connection.run((client) => client.srem(STATIONS_KEY, station)).catch(() => {});
+    });
+    return lease;
+  }
+
+  async announce(): Promise<string[]> {
+    const { connection, workerId, leaseMs } = this.#context;
+    try {
+      const workers = await connection.script<Buffer[]>('announce', [WORKERS_KEY], [workerId, leaseMs]);
+      // Redis can refuse writes and keep its connections, as when it is out of memory.
+      if (this.#announceProblem !== null) this.#startGrace();
+      this.#announceProblem = null;
+      return workers.map(String).sort();
+    } catch (error) {
+      this.#announceProblem = (error as StoreUnavailableError).message;
+      throw error;
+    }
+  }
+
+  /** To be called four times in a lease's life. */
+  maintain(): void {
+    const { connection, leaseMs } = this.#context;
+    for (const lease of this.#held.values()) lease.renewIfIdleFor(leaseMs / 5);
+    // In a Cluster the list has its own node, which can lose it unnoticed by any lease.
+    const stations = [...this.#held].filter(([, lease]) => !lease.ending).map(([station]) => station);
+    if (stations.length > 0) connection.run((client) => client.sadd(STATIONS_KEY, stations)).catch(() => {});
+    this.#logProblem();
+    if (performance.now() - this.#loggedDrops.timeMs >= DROP_LOG_INTERVAL_MS) this.#logDrops();
+  }
+
+  health(): StoreHealth {
+    let queuedWrites = 0;
+    for (const lease of this.#held.values()) queuedWrites += lease.queuedCount;
+    return { problem: this.#problem, queuedWrites, droppedWrites: this.#context.budget.droppedCount };
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    const { connection, workerId, log } = this.#context;
+    const leases = [...this.#held.values()];
+    for (const lease of leases) void lease.release();
+    const leave = (): Promise<unknown> => connection.run((client) => client.zrem(WORKERS_KEY, workerId));
+    await waitAtMost(
+      CLOSE_WAIT_MS,
+      Promise.all(leases.map(({ ended }) => ended))
+        .then(leave)
+        .catch(() => {}),
+    );
+    const { queuedWrites } = this.health();
+    if (queuedWrites > 0)
+      log.error({ dropped: queuedWrites }, 'Closing with writes that never reached Redis.');
+    this.#logDrops();
+    for (const lease of leases) lease.abandon();
+  }
+
+  get #problem(): string | null {
+    for (const { problem } of this.#held.values()) if (problem !== null) return problem;
+    return this.#announceProblem;
+  }
+
+  #startGrace(): void {
+    this.#graceEndMs = performance.now() + this.#graceMs;
+  }
+
+  /** The connection logs its own problems. */
+  #logProblem(): void {
+    const { connection, log } = this.#context;
+    const problem = this.#problem;
+    if (connection.problem !== null || problem === this.#loggedProblem) return;
+    if (problem === null) log.info('Redis takes writes again.');
+    else log.error(problem);
+    this.#loggedProblem = problem;
+  }
+
+  #logDrops(): void {
+    const { budget, log } = this.#context;
+    const dropped = budget.droppedCount - this.#loggedDrops.count;
+    if (dropped === 0) return;
+    log.warn({ dropped }, `The queue for Redis is full. Its ${dropped} oldest samples were dropped.`);
+    this.#loggedDrops = { count: budget.droppedCount, timeMs: performance.now() };
+  }
+}

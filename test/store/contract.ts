@@ -1,0 +1,210 @@
+import { expect, it } from 'vitest';
+import { ALERT_LOG_SIZE, EPHEMERIS_LIMIT } from '../../server/store/contents.js';
+import type { RetentionMs, Store } from '../../server/store/store.js';
+import {
+  claimed,
+  closedAfterTest,
+  collect,
+  eventually,
+  heardSeconds,
+  listen,
+  secondOf,
+  storedSeconds,
+} from './fixtures.js';
+import { alertAt, ephemerisAt, range, sampleAt, START_MS, stateOf, writeSeconds } from './made-up.js';
+
+type Open = (retention?: Partial<RetentionMs>) => Store | Promise<Store>;
+
+/** What every store must do. `prepare` makes an empty place, and gives the way to open a store on it. */
+export function storeContract(prepare: () => Open | Promise<Open>) {
+  async function setUp(retention?: Partial<RetentionMs>) {
+    const open = await prepare();
+    const store = closedAfterTest(await open(retention));
+    const reopen = async () => {
+      await store.close();
+      return closedAfterTest(await open(retention));
+    };
+    return { store, lease: await claimed(store, 'HYDE'), reopen };
+  }
+
+  it('knows nothing of an unknown station', async () => {
+    const { store } = await setUp();
+    expect(await store.stations()).toEqual([]);
+    expect(await store.newest('NONE')).toBeNull();
+    expect(await store.samples('NONE', 'detail', 0, Infinity)).toEqual([]);
+    expect(await store.alerts('NONE')).toEqual([]);
+    expect(await store.controls('NONE')).toEqual({ rules: {}, silenced: {}, acknowledged: [] });
+    expect(await store.announce()).toEqual([store.workerId]);
+    expect(store.health()).toEqual({ problem: null, queuedWrites: 0, droppedWrites: 0 });
+  });
+
+  it('gives back rounded samples, by ranges that include both ends', async () => {
+    const { store, lease } = await setUp();
+    writeSeconds(lease, range(0, 5));
+    lease.write({ sample: sampleAt(5, { vtec: 12.34567 }, 40) });
+    expect(await lease.stored()).toBe(true);
+    expect(await store.newest('HYDE')).toEqual(sampleAt(5, { vtec: 12.346 }, 40));
+    const between = async (from: number, to: number) =>
+      (await store.samples('HYDE', 'live', START_MS + from, START_MS + to)).map(secondOf);
+    expect(await between(1000, 3000)).toEqual([1, 2, 3]);
+    expect(await between(1000.5, 2999.5)).toEqual([2]);
+    expect(await between(-Infinity, 0)).toEqual([0]);
+    expect(await between(3000, 1000)).toEqual([]);
+  });
+
+  it('ignores a sample that is not the newest, and stores the rest of its write', async () => {
+    const { store, lease } = await setUp();
+    writeSeconds(lease, [1, 2, 2, 0, NaN]);
+    lease.write({ sample: sampleAt(1), alerts: [alertAt(1)] });
+    await lease.stored();
+    expect(await storedSeconds(store, 'HYDE')).toEqual([1, 2]);
+    expect(await store.alerts('HYDE')).toEqual([alertAt(1)]);
+  });
+
+  it('tells of every change in order', async () => {
+    const { store, lease } = await setUp();
+    const changes = await listen(store.changes);
+    lease.write({ sample: sampleAt(0) });
+    lease.write({ sample: sampleAt(7), alerts: [alertAt(7)], state: stateOf('HYDE') });
+    await lease.release({ retire: true });
+    const station = 'HYDE';
+    await eventually(() =>
+      expect(changes).toEqual([
+        { kind: 'resync' },
+        { kind: 'sample', station, sample: sampleAt(0), previousMs: null },
+        { kind: 'sample', station, sample: sampleAt(7), previousMs: START_MS },
+        { kind: 'alert', station, alert: alertAt(7) },
+        { kind: 'state', station, state: stateOf('HYDE') },
+        { kind: 'retired', station },
+      ]),
+    );
+    expect(await listen(store.changes)).toEqual([{ kind: 'resync' }]);
+  });
+
+  it('keeps many stations apart, also those whose ids differ only in case', async () => {
+    const { store, reopen } = await setUp();
+    const changes = await listen(store.changes);
+    const ids = ['hyde', 'Hyde', 'a.', 'a-', ...range(0, 30).map((index) => `S${index}`)].sort();
+    const leases = await Promise.all(ids.map((id) => claimed(store, id)));
+    leases.forEach((lease, index) => {
+      writeSeconds(lease, range(index, index + 100));
+      lease.write({ state: stateOf(ids[index]) });
+    });
+    for (const [index, id] of ids.entries()) {
+      await eventually(() => expect(heardSeconds(changes, id)).toEqual(range(index, index + 100)));
+    }
+    const next = await reopen();
+    expect(await next.stations()).toEqual(ids.map((id) => stateOf(id)));
+    for (const [index, id] of ids.entries()) expect(await next.newest(id)).toEqual(sampleAt(index + 99));
+  });
+
+  it('keeps the extremes of an interval through a restart in the middle of it', async () => {
+    const { lease, reopen } = await setUp();
+    lease.write({ sample: sampleAt(0, { vtec: 99, roti: 3 }) });
+    lease.write({ sample: sampleAt(10, { vtec: -2 }) });
+    writeSeconds(lease, [11]);
+    const store = await reopen();
+    expect(await storedSeconds(store, 'HYDE', 'detail')).toEqual([]);
+    const next = await claimed(store, 'HYDE');
+    writeSeconds(next, [11, 29, 30, 299, 300]);
+    await next.stored();
+    const extremes = { vtecMin: -2, vtecMax: 99, roti: 3 };
+    const flat = { vtecMin: 61.234, vtecMax: 61.234 };
+    expect(await store.samples('HYDE', 'detail', 0, Infinity)).toEqual([
+      { ...sampleAt(29), ...extremes },
+      { ...sampleAt(30), ...flat },
+      { ...sampleAt(299), ...flat },
+    ]);
+    expect(await store.samples('HYDE', 'summary', 0, Infinity)).toEqual([
+      { ...sampleAt(299), ...extremes, links: [] },
+    ]);
+  });
+
+  it('trims each tier by the time of the data', async () => {
+    const { store, lease, reopen } = await setUp({ live: 60_000, detail: 3_600_000, summary: 7_200_000 });
+    writeSeconds(lease, range(0, 14_401, 30));
+    await lease.stored();
+    const check = async (reader: Store) => {
+      expect(await storedSeconds(reader, 'HYDE')).toEqual([14_340, 14_370, 14_400]);
+      expect(await storedSeconds(reader, 'HYDE', 'detail')).toEqual(range(10_770, 14_371, 30));
+      expect(await storedSeconds(reader, 'HYDE', 'summary')).toEqual(range(7170, 14_371, 300));
+    };
+    await check(store);
+    await check(await reopen());
+  });
+
+  it('bounds the live tier of a 20 Hz stream by count', async () => {
+    const { store, lease } = await setUp({ live: 10_000 });
+    writeSeconds(
+      lease,
+      range(0, 200).map((index) => index / 20),
+    );
+    await lease.stored();
+    expect(await storedSeconds(store, 'HYDE')).toEqual(range(159, 200).map((index) => index / 20));
+  });
+
+  it('logs each alert once, newest change first, up to a bound', async () => {
+    const { store, lease, reopen } = await setUp();
+    const resolved = alertAt(3, { id: 'spike-1', state: 'resolved' });
+    for (const alert of [alertAt(1), alertAt(2), resolved]) lease.write({ alerts: [alert] });
+    await lease.stored();
+    expect(await store.alerts('HYDE')).toEqual([resolved, alertAt(2)]);
+    const many = range(10, 3 * ALERT_LOG_SIZE).map((second) => alertAt(second));
+    for (const alert of many) lease.write({ alerts: [alert] });
+    expect(await (await reopen()).alerts('HYDE')).toEqual(many.slice(-ALERT_LOG_SIZE).reverse());
+  });
+
+  it('gives a station to one holder at a time, with the checkpoints of the last', async () => {
+    const { store, lease, reopen } = await setUp();
+    expect(lease).toMatchObject({ newestMs: null, checkpoints: {} });
+    expect(await store.claim('HYDE')).toBeNull();
+    lease.write({ sample: sampleAt(4), checkpoints: { calibration: 'σ one', alerts: 'old' } });
+    lease.write({ checkpoints: { alerts: 'new', calibration: undefined } });
+    await lease.release();
+    lease.write({ sample: sampleAt(5) });
+    expect(await lease.stored()).toBe(false);
+    const expected = { newestMs: START_MS + 4000, checkpoints: { calibration: 'σ one', alerts: 'new' } };
+    expect(await store.claim('HYDE')).toMatchObject(expected);
+    expect(await (await reopen()).claim('HYDE')).toMatchObject(expected);
+  });
+
+  it('takes a retired station off the list and keeps its history', async () => {
+    const { lease, reopen } = await setUp();
+    lease.write({ sample: sampleAt(0), state: stateOf('HYDE') });
+    await lease.release({ retire: true });
+    const store = await reopen();
+    expect(await store.stations()).toEqual([]);
+    expect(await storedSeconds(store, 'HYDE')).toEqual([0]);
+  });
+
+  it('loses none of several changes of controls at once', async () => {
+    const { store, lease, reopen } = await setUp();
+    const changes = await listen(store.controlChanges);
+    writeSeconds(lease, [0]);
+    const ids = range(0, 8).map(String);
+    await Promise.all(
+      ids.map((id) =>
+        store.updateControls('HYDE', (old) => ({ ...old, acknowledged: [...old.acknowledged, id] })),
+      ),
+    );
+    const controls = await store.controls('HYDE');
+    expect(controls.acknowledged.toSorted()).toEqual(ids);
+    await eventually(() => expect(changes).toHaveLength(1 + ids.length));
+    expect(changes.at(-1)).toEqual({ kind: 'controls', station: 'HYDE', controls });
+    expect(await (await reopen()).controls('HYDE')).toEqual(controls);
+  });
+
+  it('shares each ephemeris once, and keeps the latest for the next start', async () => {
+    const { store, reopen } = await setUp();
+    store.shareEphemerides([ephemerisAt(0), ephemerisAt(0)]);
+    const heard = collect(store.ephemerides);
+    await eventually(() => expect(heard).toEqual([ephemerisAt(0)]));
+    const all = range(0, EPHEMERIS_LIMIT + 5).map(ephemerisAt);
+    store.shareEphemerides(all.slice(0, 100));
+    await eventually(() => expect(heard).toEqual(all.slice(0, 100)));
+    store.shareEphemerides(all.slice(100));
+    const kept = collect((await reopen()).ephemerides);
+    await eventually(() => expect(kept).toHaveLength(EPHEMERIS_LIMIT));
+    expect(kept).toEqual(all.slice(5));
+  });
+}
