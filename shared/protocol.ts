@@ -83,6 +83,7 @@ export interface ErrorBody {
 export interface StationOverview extends Pick<
   Station,
   | 'id'
+  | 'order'
   | 'name'
   | 'simulated'
   | 'recorded'
@@ -109,12 +110,13 @@ export type ClientMessage =
   | { type: 'unsubscribe-overview' };
 
 export type ServerMessage =
-  | { type: 'hello'; version: number; time: IsoTime }
-  | { type: 'heartbeat'; time: IsoTime }
+  /** `problem` says why no data can come, as while the store is down, and is null otherwise. */
+  | { type: 'hello'; version: number; time: IsoTime; problem?: string | null }
+  | { type: 'heartbeat'; time: IsoTime; problem?: string | null }
   /**
    * Answers `subscribe`; `sample` messages then follow with no gap and no repeat. `resumed` is false if
    * `after` was absent or is older than what is kept at full rate: then `samples` holds only the latest,
-   * and earlier ones come from the history route.
+   * and earlier ones come from the history route. One also comes unasked after a gap that cannot be filled.
    */
   | { type: 'snapshot'; station: Station; samples: SampleRow[]; resumed: boolean }
   | { type: 'sample'; station: string; sample: SampleRow }

@@ -1,0 +1,147 @@
+import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { applyOverrides, type Controls, RULE_NAMES } from '../../../shared/alerts.js';
+import type { WebhookTestResult } from '../../../shared/protocol.js';
+import type { Station } from '../../../shared/station.js';
+import { isoTime, MINUTE_MS } from '../../../shared/units.js';
+import { ruleOverridesSchema, ruleProblem } from '../../alerts/rule-settings.js';
+import { Refusal } from '../refusal.js';
+import { toStation } from '../stations/views.js';
+import { type Api, type ApiContext, requireStation } from './context.js';
+import { stationParams } from './queries.js';
+import { REFUSED, responses, stationSchema, webhookTestSchema } from './schemas.js';
+
+/** Controls travel with every update of the station, so older acknowledgements are forgotten. */
+const ACKNOWLEDGEMENTS_KEPT = 100;
+const MAX_SILENCE_MINUTES = 366 * 24 * 60;
+
+const silenceBody = z.strictObject({
+  rule: z.enum(RULE_NAMES).optional().describe('By default all'),
+  minutes: z
+    .number()
+    .min(0)
+    .max(MAX_SILENCE_MINUTES)
+    .describe('From now, by the wall clock. 0 lifts the silence'),
+});
+
+export function addAdminRoutes(api: Api, { directory, store, webhooks, log }: ApiContext): void {
+  const config = { access: 'admin' } as const;
+  const security = [{ adminToken: [] }];
+  const changesStation = {
+    security,
+    params: stationParams,
+    response: responses('The station after the change', stationSchema),
+  };
+
+  async function update(
+    request: FastifyRequest<{ Params: { id: string } }>,
+    change: (controls: Controls) => Controls,
+  ): Promise<Station> {
+    const { params, body, ip, routeOptions } = request;
+    requireStation(directory, params.id);
+    const controls = await store.updateControls(params.id, change);
+    log.info(
+      { ...params, action: routeOptions.schema?.operationId, body, address: ip },
+      'Alert controls changed',
+    );
+    // The store announces it too, but perhaps only after the caller's next request.
+    directory.apply({ kind: 'controls', station: params.id, controls });
+    return toStation(requireStation(directory, params.id));
+  }
+
+  api.get(
+    '/admin',
+    {
+      config,
+      schema: {
+        operationId: 'checkAdminToken',
+        summary: 'Check an admin token',
+        security,
+        response: { 204: z.null().describe('The token is right'), ...REFUSED },
+      },
+    },
+    async (_request, reply) => reply.code(204).send(null),
+  );
+
+  api.put(
+    '/stations/:id/rules',
+    {
+      config,
+      schema: {
+        operationId: 'setRules',
+        summary: "Replace a station's rule overrides; {} resets them",
+        body: ruleOverridesSchema,
+        ...changesStation,
+      },
+    },
+    (request) => {
+      const { state } = requireStation(directory, request.params.id);
+      const problem = ruleProblem(applyOverrides(state.configured_rules, request.body));
+      if (problem !== null) throw new Refusal('bad-request', problem);
+      return update(request, (controls) => ({ ...controls, rules: request.body }));
+    },
+  );
+
+  api.post(
+    '/stations/:id/alerts/:alertId/acknowledge',
+    {
+      config,
+      schema: {
+        operationId: 'acknowledgeAlert',
+        summary: 'Acknowledge an alert',
+        ...changesStation,
+        params: stationParams.extend({ alertId: z.string() }),
+      },
+    },
+    async (request) => {
+      const { id, alertId } = request.params;
+      const firing = requireStation(directory, id).state.alerts;
+      if (![...firing, ...(await store.alerts(id))].some((alert) => alert.id === alertId))
+        throw new Refusal('unknown-alert', `Station "${id}" has no alert "${alertId}" in its log.`);
+      return update(request, (controls) => ({
+        ...controls,
+        acknowledged: [...new Set([...controls.acknowledged, alertId])].slice(-ACKNOWLEDGEMENTS_KEPT),
+      }));
+    },
+  );
+
+  api.put(
+    '/stations/:id/silence',
+    {
+      config,
+      schema: {
+        operationId: 'silenceAlerts',
+        summary: 'Log alerts without delivering them, for a while',
+        body: silenceBody,
+        ...changesStation,
+      },
+    },
+    (request) => {
+      const { rule, minutes } = request.body;
+      const until = isoTime(Math.round(Date.now() + minutes * MINUTE_MS));
+      return update(request, (controls) => {
+        const silenced = { ...controls.silenced };
+        for (const name of rule ? [rule] : RULE_NAMES)
+          if (minutes > 0) silenced[name] = until;
+          else delete silenced[name];
+        return { ...controls, silenced };
+      });
+    },
+  );
+
+  // Impatient clicks share the test that is under way.
+  let test: Promise<WebhookTestResult[]> | null = null;
+  api.post(
+    '/webhooks/test',
+    {
+      config,
+      schema: {
+        operationId: 'testWebhooks',
+        summary: 'Send a test to every webhook',
+        security,
+        response: responses('One result for each', z.array(webhookTestSchema)),
+      },
+    },
+    () => (test ??= webhooks.test().finally(() => (test = null))),
+  );
+}

@@ -1,0 +1,65 @@
+import { Readable } from 'node:stream';
+import { z } from 'zod';
+import type { Alert } from '../../../shared/alerts.js';
+import type { LoggedAlert } from '../../../shared/protocol.js';
+import { inSlices, jsonArray } from '../pacing.js';
+import type { StationEntry } from '../stations/directory.js';
+import { type Api, type ApiContext, requireStation, requireStore } from './context.js';
+import { checkOrder, timeSchema } from './queries.js';
+import { loggedAlertSchema, responses } from './schemas.js';
+
+const LOGS_PER_TURN = 10;
+const ALERTS_PER_TURN = 1000;
+
+const alertsQuery = z.object({
+  station: z.string().optional().describe('By default all'),
+  from: timeSchema.optional(),
+  to: timeSchema.optional(),
+  limit: z.coerce.number().int().min(1).max(10_000).default(200),
+});
+
+export function addAlertRoutes(api: Api, { directory, store }: ApiContext): void {
+  api.get(
+    '/alerts',
+    {
+      config: { bulk: true },
+      schema: {
+        operationId: 'listAlerts',
+        summary: 'The alert log',
+        querystring: alertsQuery,
+        response: responses(
+          'Alerts that were firing at some time in the range, latest change first',
+          z.array(loggedAlertSchema),
+        ),
+      },
+    },
+    async (request, reply) => {
+      const { station, from = -Infinity, to = Infinity, limit } = request.query;
+      checkOrder(from, to);
+      requireStore(directory);
+      const overlaps = ({ started, state, time }: Alert): boolean =>
+        Date.parse(started) <= to && (state === 'firing' || Date.parse(time) >= from);
+      const readLog = async ({
+        state,
+        controls,
+      }: StationEntry): Promise<{ timeMs: number; alert: LoggedAlert }[]> =>
+        (await store.alerts(state.id)).filter(overlaps).map((alert) => ({
+          timeMs: Date.parse(alert.time),
+          alert: { ...alert, acknowledged: controls.acknowledged.includes(alert.id) },
+        }));
+
+      const entries = station === undefined ? directory.list() : [requireStation(directory, station)];
+      let newest: Awaited<ReturnType<typeof readLog>> = [];
+      for await (const slice of inSlices(entries, LOGS_PER_TURN)) {
+        const logs = await Promise.all(slice.map(readLog));
+        newest = newest
+          .concat(...logs)
+          .sort((a, b) => b.timeMs - a.timeMs)
+          .slice(0, limit);
+      }
+      return reply
+        .type('application/json; charset=utf-8')
+        .send(Readable.from(jsonArray(newest, ALERTS_PER_TURN, ({ alert }) => alert)));
+    },
+  );
+}

@@ -1,0 +1,105 @@
+import swagger from '@fastify/swagger';
+import type { FastifyInstance } from 'fastify';
+import {
+  createJsonSchemaTransform,
+  createJsonSchemaTransformObject,
+  validatorCompiler,
+} from 'fastify-type-provider-zod';
+import type { ServerInfo } from '../../../shared/protocol.js';
+import { VERSION } from '../../version.js';
+import { QueryQueue } from '../pacing.js';
+import { addAdminRoutes } from './admin-routes.js';
+import { addAlertRoutes } from './alert-routes.js';
+import type { Api, ApiContext } from './context.js';
+import { addHistoryRoutes } from './history-routes.js';
+import { components, infoSchema, responses } from './schemas.js';
+import { addStationRoutes } from './station-routes.js';
+
+const PREFIX = '/api/v1';
+const QUERIES_AT_ONCE = 16;
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** The answer can be large, so the request waits its turn among those of its address. */
+    bulk?: boolean;
+  }
+}
+
+export async function addApi(app: FastifyInstance, context: ApiContext): Promise<void> {
+  await app.register(swagger, {
+    openapi: {
+      openapi: '3.1.0',
+      info: {
+        title: 'ionowatch',
+        version: VERSION,
+        description: 'Times are UTC, TEC is in TECU and angles are in degrees. An unknown value is null.',
+      },
+      servers: [{ url: PREFIX }],
+      security: [{}, { readToken: [] }, { readTokenInQuery: [] }],
+      components: {
+        securitySchemes: {
+          readToken: { type: 'http', scheme: 'bearer', description: 'Needed if read_token is configured' },
+          readTokenInQuery: { type: 'apiKey', in: 'query', name: 'token' },
+          adminToken: { type: 'http', scheme: 'bearer' },
+        },
+      },
+    },
+    transform: createJsonSchemaTransform({ schemaRegistry: components }),
+    transformObject: createJsonSchemaTransformObject({ schemaRegistry: components }),
+  });
+  await app.register(async (api) => addRoutes(api.withTypeProvider(), context), { prefix: PREFIX });
+}
+
+function addRoutes(api: Api, context: ApiContext): void {
+  const { settings, webhooks } = context;
+  api.setValidatorCompiler(validatorCompiler);
+  // The tests hold answers to their schemas. Checking each one again would cost more than making it.
+  api.setSerializerCompiler(() => (body) => JSON.stringify(body));
+
+  const { queued_queries: waiting } = settings.limits;
+  const queue = new QueryQueue(
+    QUERIES_AT_ONCE,
+    waiting,
+    `This address has ${waiting} queries waiting (limits.queued_queries).`,
+  );
+  api.addHook('preHandler', (request, reply, done) => {
+    if (!request.routeOptions.config.bulk) return done();
+    // The turn lasts until the answer is delivered, since that is how long its memory is held.
+    const answer = async (): Promise<void> => {
+      const { socket } = request;
+      if (socket.destroyed) return;
+      await new Promise<void>((resolve) => {
+        // A pipelined response that never got the socket does not close with it.
+        const finish = (): void => {
+          socket.off('close', finish);
+          resolve();
+        };
+        socket.once('close', finish);
+        reply.raw.once('close', finish);
+        done();
+      });
+    };
+    queue.run(request.ip, answer).catch(done);
+  });
+
+  api.get('/openapi.json', { config: { access: 'public' }, schema: { hide: true } }, () => api.swagger());
+  api.get(
+    '/info',
+    {
+      schema: {
+        operationId: 'getInfo',
+        summary: 'The server',
+        response: responses('Its version and abilities', infoSchema),
+      },
+    },
+    (): ServerInfo => ({
+      version: VERSION,
+      editable: settings.admin_token !== undefined,
+      webhooks: webhooks.names(),
+    }),
+  );
+  addStationRoutes(api, context);
+  addHistoryRoutes(api, context);
+  addAlertRoutes(api, context);
+  addAdminRoutes(api, context);
+}

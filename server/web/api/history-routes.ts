@@ -1,0 +1,174 @@
+import { Readable } from 'node:stream';
+import type { FastifyReply } from 'fastify';
+import { z } from 'zod';
+import type { References } from '../../../shared/protocol.js';
+import { tableLabel } from '../../../shared/station.js';
+import { DAY_MS, isoTime, type UnixMs } from '../../../shared/units.js';
+import { csvLine, LINK_COLUMNS, linksCsv, STATION_COLUMNS, stationCsv } from '../../output/csv.js';
+import type { TecSample } from '../../tec/sample.js';
+import { QueryQueue } from '../pacing.js';
+import { Refusal } from '../refusal.js';
+import type { StationEntry } from '../stations/directory.js';
+import { automaticStepSeconds, readHistory } from '../stations/history.js';
+import { readMerged } from '../stations/tiers.js';
+import { readUsualDay } from '../stations/usual-day.js';
+import { type Api, type ApiContext, requireStation } from './context.js';
+import { rangeQuery, resolveRange, stationParams } from './queries.js';
+import { historySchema, referencesSchema, responses, usualDaySchema } from './schemas.js';
+
+/** Each report holds a day of links and keeps the models' thread busy. */
+const REPORTS_WAITING = 8;
+
+const historyQuery = rangeQuery.extend({
+  step: z.coerce
+    .number()
+    .int()
+    .min(1)
+    .max(86_400)
+    .optional()
+    .describe('Seconds between rows. By default the least that gives at most about 3,000'),
+  links: z.enum(['true', 'false']).default('false').describe("Whether to add each satellite's values"),
+});
+const exportQuery = rangeQuery.extend({ output: z.enum(['station', 'links']).default('station') });
+const reportQuery = z.object({
+  date: z.iso
+    .date('must be a date such as 2024-01-10')
+    .optional()
+    .describe('A UTC day. By default the last stored 24 hours'),
+});
+
+const newestMs = ({ newest }: StationEntry): UnixMs => newest?.timeMs ?? Date.now();
+
+/** A station's id needs no escaping in a header. */
+function asDownload(reply: FastifyReply, type: string, name: string): FastifyReply {
+  return reply.type(`${type}; charset=utf-8`).header('content-disposition', `attachment; filename="${name}"`);
+}
+
+export function addHistoryRoutes(api: Api, { directory, store, references, settings }: ApiContext): void {
+  const config = { bulk: true };
+  const params = stationParams;
+  const reports = new QueryQueue(1, REPORTS_WAITING, 'Too many reports are being made. Try again shortly.');
+
+  api.get(
+    '/stations/:id/history',
+    {
+      config,
+      schema: {
+        operationId: 'getHistory',
+        summary: 'Stored values, thinned for a chart',
+        params,
+        querystring: historyQuery,
+        response: responses('Times rise strictly, and a gap has no rows', historySchema),
+      },
+    },
+    async ({ params: { id }, query }, reply) => {
+      const range = resolveRange(query, newestMs(requireStation(directory, id)), settings.limits);
+      const stepSeconds = query.step ?? automaticStepSeconds(range);
+      const json = await readHistory(store, id, range, { stepSeconds, links: query.links === 'true' });
+      return reply.type('application/json; charset=utf-8').send(Readable.from(json));
+    },
+  );
+
+  api.get(
+    '/stations/:id/export.csv',
+    {
+      config,
+      schema: {
+        operationId: 'exportCsv',
+        summary: 'Every stored value as CSV',
+        params,
+        querystring: exportQuery,
+        response: responses('The columns of "ionowatch process"', z.string(), 'text/csv'),
+      },
+    },
+    async ({ params: { id }, query }, reply) => {
+      const entry = requireStation(directory, id);
+      const range = resolveRange(query, newestMs(entry), settings.limits);
+      const label = tableLabel(id, entry.state.simulated);
+      const [columns, toCsv] =
+        query.output === 'links' ? [LINK_COLUMNS, linksCsv] : [STATION_COLUMNS, stationCsv];
+      const slices = readMerged(store, id, range, 'live');
+      // Read before the headers go out, so that a store that is down gives an error and not a cut-off file.
+      let slice = await slices.next();
+      async function* lines(): AsyncGenerator<string> {
+        yield csvLine(columns);
+        for (; !slice.done; slice = await slices.next())
+          yield slice.value.samples.map((sample) => toCsv(label, sample)).join('');
+      }
+      const name = `${label}-${query.output}-${isoTime(range.fromMs).slice(0, 10)}.csv`;
+      return asDownload(reply, 'text/csv', name).send(Readable.from(lines(), { objectMode: false }));
+    },
+  );
+
+  api.get(
+    '/stations/:id/usual-day',
+    {
+      config,
+      schema: {
+        operationId: 'getUsualDay',
+        summary: 'The median VTEC by time of day',
+        params,
+        response: responses('From calibrated values of the 27 days before the last 24 hours', usualDaySchema),
+      },
+    },
+    ({ params: { id } }) => readUsualDay(store, id, newestMs(requireStation(directory, id))),
+  );
+
+  api.get(
+    '/stations/:id/references',
+    {
+      config,
+      schema: {
+        operationId: 'getReferences',
+        summary: 'IRI-2012 and the global map above the station',
+        params,
+        querystring: rangeQuery,
+        response: responses('Modelled TEC', referencesSchema),
+      },
+    },
+    async ({ params: { id }, query }): Promise<References> => {
+      const entry = requireStation(directory, id);
+      const { fromMs, toMs } = resolveRange(query, newestMs(entry), settings.limits);
+      const { position } = entry.state;
+      if (!position)
+        return { rows: [], iri_problem: "The models need the station's position, which is not known yet." };
+      return references.series(position, fromMs, toMs);
+    },
+  );
+
+  api.get(
+    '/stations/:id/report',
+    {
+      config,
+      schema: {
+        operationId: 'getReport',
+        summary: 'The study of a stored day',
+        params,
+        querystring: reportQuery,
+        response: responses('A self-contained page', z.string(), 'text/html'),
+      },
+    },
+    async ({ params: { id }, query: { date } }, reply) => {
+      const entry = requireStation(directory, id);
+      const toMs = date ? Date.parse(date) + DAY_MS - 1 : newestMs(entry);
+      const page = await reports.run('all', async () => {
+        const day: TecSample[] = [];
+        for await (const { tier, samples } of readMerged(
+          store,
+          id,
+          { fromMs: toMs - DAY_MS + 1, toMs },
+          'detail',
+        ))
+          if (tier !== 'summary') day.push(...samples);
+        if (day.length > 0) return references.report(entry.state, day);
+        throw new Refusal(
+          'no-data',
+          `No links of "${id}" are stored${date ? ` for ${date}` : ' yet'}. By default the last 24 hours are kept; ` +
+            '"ionowatch report" studies any day from files.',
+        );
+      });
+      const name = `${tableLabel(id, entry.state.simulated)}-report-${isoTime(toMs).slice(0, 10)}.html`;
+      return asDownload(reply, 'text/html', name).send(page);
+    },
+  );
+}

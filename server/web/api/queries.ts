@@ -1,0 +1,52 @@
+import { z } from 'zod';
+import { DAY_MS, HOUR_MS, MINUTE_MS, type UnixMs } from '../../../shared/units.js';
+import { Refusal } from '../refusal.js';
+import type { Limits } from '../settings.js';
+import type { TimeRange } from '../stations/tiers.js';
+
+const UNIT_MS: Record<string, number> = { s: 1000, m: MINUTE_MS, h: HOUR_MS, d: DAY_MS };
+
+export const stationParams = z.object({ id: z.string() });
+
+/** A time without a zone is refused, since `Date` would read it as the server's local time. */
+export const timeSchema = z
+  .union([z.iso.datetime({ offset: true }), z.iso.datetime({ offset: true, precision: -1 }), z.iso.date()], {
+    error: 'must be a time in ISO 8601 with its zone, such as 2024-01-10T06:00:00Z',
+  })
+  .transform((text): UnixMs => Date.parse(text));
+
+export const rangeQuery = z.object({
+  from: timeSchema.optional(),
+  to: timeSchema.optional().describe('By default the time of the newest sample'),
+  range: z
+    .string()
+    .regex(/^\d{1,9}(\.\d+)?[smhd]$/, 'must be a length such as 15m, 6h or 30d')
+    .transform((text) => Math.round(parseFloat(text) * UNIT_MS[text.slice(-1)]))
+    .optional()
+    .describe('A length such as 15m, 6h or 30d, in place of from or to. 24h if from is absent too'),
+});
+
+export function checkOrder(fromMs: UnixMs | undefined, toMs: UnixMs | undefined): void {
+  if (fromMs !== undefined && toMs !== undefined && fromMs > toMs)
+    throw new Refusal('bad-request', 'from: must not be later than to');
+}
+
+/** `newestMs` stands for now, so that recordings work as live streams do. */
+export function resolveRange(
+  { from, to, range }: z.output<typeof rangeQuery>,
+  newestMs: UnixMs,
+  limits: Limits,
+): TimeRange {
+  checkOrder(from, to);
+  if (from !== undefined && to !== undefined && range !== undefined)
+    throw new Refusal('bad-request', 'Give at most two of from, to and range.');
+  const toMs =
+    to ?? (from === undefined ? newestMs : range === undefined ? Math.max(from, newestMs) : from + range);
+  const fromMs = from ?? toMs - (range ?? DAY_MS);
+  if (toMs - fromMs > limits.query_days * DAY_MS)
+    throw new Refusal(
+      'range-too-long',
+      `Ask for at most ${limits.query_days} days at a time (limits.query_days).`,
+    );
+  return { fromMs, toMs };
+}

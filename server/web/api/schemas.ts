@@ -1,0 +1,180 @@
+/** The responses as the OpenAPI document describes them. `satisfies` ties each to its type in shared/. */
+import { z } from 'zod';
+import { type Alert, type Controls, RULE_NAMES } from '../../../shared/alerts.js';
+import { MAPPINGS } from '../../../shared/mapping.js';
+import type {
+  ErrorBody,
+  History,
+  LoggedAlert,
+  References,
+  ServerInfo,
+  UsualDay,
+  WebhookTestResult,
+} from '../../../shared/protocol.js';
+import { type SampleRow, TEC_STATUSES } from '../../../shared/rows.js';
+import type { Station } from '../../../shared/station.js';
+import { ruleOverridesSchema, rulesSchema } from '../../alerts/rule-settings.js';
+
+/** The named components of the document. */
+export const components = z.registry<{ id: string }>();
+
+const time = z.string().meta({ format: 'date-time' });
+const measured = z.number().nullable();
+const tecu = measured.describe('TECU');
+const text = z.string().nullable();
+
+const sampleSchema = z
+  .object({
+    time,
+    vtec: tecu,
+    vtec_sigma: tecu,
+    roti: measured.describe('TECU/min'),
+    satellites: z.int(),
+    status: z.enum(TEC_STATUSES),
+    elevation: measured.describe('The typical elevation of the links behind vtec, in degrees'),
+    map_vtec: measured.describe("A live global map's VTEC, for comparison"),
+    vtec_min: measured.optional().describe('The least VTEC in the interval that the row stands for'),
+    vtec_max: measured.optional().describe('The greatest VTEC in that interval'),
+  })
+  .register(components, { id: 'Sample' }) satisfies z.ZodType<SampleRow>;
+
+const alertSchema = z
+  .object({
+    id: z.string(),
+    station: z.string(),
+    rule: z.enum(RULE_NAMES),
+    state: z.enum(['firing', 'resolved']),
+    severity: z.enum(['warning', 'critical']),
+    started: time,
+    time: time.describe('Of its latest change'),
+    value: z.number().describe('TECU; TECU/min for irregularity, seconds for stale'),
+    peak: z.number(),
+    satellites: z.array(z.string()),
+    message: z.string(),
+    simulated: z.boolean(),
+  })
+  .register(components, { id: 'Alert' }) satisfies z.ZodType<Alert>;
+
+export const loggedAlertSchema = alertSchema
+  .extend({ acknowledged: z.boolean() })
+  .register(components, { id: 'LoggedAlert' }) satisfies z.ZodType<LoggedAlert>;
+
+const number = z.number();
+components.add(rulesSchema, { id: 'Rules' });
+
+const controlsSchema = z.object({
+  rules: ruleOverridesSchema,
+  silenced: z.partialRecord(z.enum(RULE_NAMES), time),
+  acknowledged: z.array(z.string()),
+}) satisfies z.ZodType<Controls>;
+
+export const stationSchema = z
+  .object({
+    id: z.string(),
+    order: number.optional(),
+    name: z.string(),
+    simulated: z.boolean(),
+    recorded: z.boolean(),
+    source: z.string(),
+    status: z.enum([
+      ...TEC_STATUSES,
+      'connecting',
+      'waiting',
+      'unreachable',
+      'unauthorized',
+      'no-mount',
+      'no-rtcm',
+      'no-observations',
+      'stale',
+      'ended',
+      'failed',
+      'offline',
+    ]),
+    message: z.string().describe('What the station is doing or waiting for, and what the user can do'),
+    warnings: z.array(z.string()),
+    position: z.object({ lat: number, lon: number, height: number }).nullable(),
+    receiver: text,
+    antenna: text,
+    mapping: z.enum(MAPPINGS),
+    shell_height_km: number,
+    health: z.object({
+      latency_ms: measured,
+      epochs_per_second: measured,
+      bytes_per_second: measured,
+      message_types: z.record(z.string(), number),
+      crc_errors: number,
+      reconnects: number,
+    }),
+    calibration: z.object({
+      since: time.nullable(),
+      restart_reason: text,
+      receiver_biases: z.array(z.object({ group: z.string(), bias: number, sigma: number })),
+    }),
+    configured_rules: rulesSchema,
+    rules: rulesSchema,
+    controls: controlsSchema,
+    alerts: z.array(alertSchema).describe('Firing now'),
+    updated: time,
+    last_received: time.nullable(),
+    latest: sampleSchema.nullable(),
+    trend: measured.describe('The change of VTEC over 15 minutes, in TECU'),
+  })
+  .register(components, { id: 'Station' }) satisfies z.ZodType<Station>;
+
+export const historySchema = z.object({
+  station: z.string(),
+  step_seconds: number.describe('The widest spacing of rows that is not a gap, unless the stream is slower'),
+  samples: z.array(sampleSchema),
+  links: z.array(
+    z.object({
+      satellite: z.string(),
+      index: z.array(z.int()).describe('For each value, the index of its row in samples'),
+      elevation: z.array(measured),
+      stec: z.array(measured),
+      vtec: z.array(measured),
+      roti: z.array(measured),
+    }),
+  ),
+}) satisfies z.ZodType<History>;
+
+export const usualDaySchema = z.object({
+  slot_seconds: number,
+  days: number,
+  vtec: z.array(tecu).describe('For each slot from 00:00 UTC'),
+}) satisfies z.ZodType<UsualDay>;
+
+export const referencesSchema = z.object({
+  rows: z.array(
+    z.object({ time, tec_nequick: tecu, tec_iri01corr: tecu, tec_iri2001: tecu, map_vtec: tecu }),
+  ),
+  iri_problem: text,
+}) satisfies z.ZodType<References>;
+
+export const infoSchema = z.object({
+  version: z.string(),
+  editable: z.boolean().describe('Whether an admin token is configured'),
+  webhooks: z.array(z.string()),
+}) satisfies z.ZodType<ServerInfo>;
+
+export const webhookTestSchema = z.object({
+  name: z.string(),
+  ok: z.boolean(),
+  detail: z.string(),
+}) satisfies z.ZodType<WebhookTestResult>;
+
+const errorSchema = z
+  .object({ error: z.string(), message: z.string() })
+  .register(components, { id: 'Error' }) satisfies z.ZodType<ErrorBody>;
+
+/** A route's `response`: its answer, and the one form of every refusal. */
+export function responses(
+  description: string,
+  schema: z.ZodType,
+  type = 'application/json',
+): Record<string, unknown> {
+  return { 200: { description, content: { [type]: { schema } } }, ...REFUSED };
+}
+
+export const REFUSED = {
+  default: { description: 'A refusal', content: { 'application/json': { schema: errorSchema } } },
+};

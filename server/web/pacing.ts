@@ -1,0 +1,59 @@
+/** Keeps bulk work from delaying live samples, and one client's from starving another's. */
+import { setImmediate } from 'node:timers/promises';
+import { Refusal } from './refusal.js';
+
+let lastTurn: Promise<void> = Promise.resolve();
+
+/** Await this before each few milliseconds of bulk work. One waiter runs for each turn of the event loop. */
+export function nextTurn(): Promise<void> {
+  lastTurn = lastTurn.then(() => setImmediate());
+  return lastTurn;
+}
+
+/** Gives `items` in slices, each in a turn of its own. */
+export async function* inSlices<Item>(items: readonly Item[], size: number): AsyncGenerator<Item[]> {
+  for (let start = 0; start < items.length; start += size) {
+    await nextTurn();
+    yield items.slice(start, start + size);
+  }
+}
+
+/** The text of a JSON array, in pieces. */
+export async function* jsonArray<Item>(
+  items: readonly Item[],
+  sliceSize: number,
+  toValue: (item: Item) => unknown = (item) => item,
+): AsyncGenerator<string> {
+  let separator = '[';
+  for await (const slice of inSlices(items, sliceSize)) {
+    yield separator + JSON.stringify(slice.map(toValue)).slice(1, -1);
+    separator = ',';
+  }
+  yield items.length > 0 ? ']' : '[]';
+}
+
+/** Lets each address run a few queries at a time, which bounds the memory that it can hold. */
+export class QueryQueue {
+  private readonly byAddress = new Map<string, { running: number; waiting: (() => void)[] }>();
+
+  constructor(
+    private readonly maxRunning: number,
+    private readonly maxWaiting = Infinity,
+    private readonly whenFull = '',
+  ) {}
+
+  async run<Result>(address: string, query: () => Promise<Result>): Promise<Result> {
+    const queue = this.byAddress.get(address) ?? { running: 0, waiting: [] };
+    this.byAddress.set(address, queue);
+    if (queue.running < this.maxRunning) queue.running++;
+    else if (queue.waiting.length < this.maxWaiting) await new Promise<void>((go) => queue.waiting.push(go));
+    else throw new Refusal('too-many-queries', this.whenFull);
+    try {
+      return await query();
+    } finally {
+      const next = queue.waiting.shift();
+      if (next) next();
+      else if (--queue.running === 0) this.byAddress.delete(address);
+    }
+  }
+}

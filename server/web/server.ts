@@ -1,0 +1,168 @@
+import { isIPv6, type AddressInfo } from 'node:net';
+import compress from '@fastify/compress';
+import websocket from '@fastify/websocket';
+import Fastify, { type FastifyInstance } from 'fastify';
+import type { Logger } from 'pino';
+import type { Registry } from 'prom-client';
+import { errorMessage, InputError } from '../input-error.js';
+import type { ReferenceService } from '../references/reference-service.js';
+import type { StoreReader } from '../store/store.js';
+import { addApi } from './api/api.js';
+import type { Webhooks } from './api/context.js';
+import { HttpErrors } from './errors.js';
+import { Gateway } from './gateway/gateway.js';
+import { addGuards } from './guards.js';
+import { WebMetrics } from './metrics.js';
+import { addPages, BUILT_CLIENT_DIR } from './pages.js';
+import { Refusal } from './refusal.js';
+import type { WebSettings } from './settings.js';
+import { StationDirectory } from './stations/directory.js';
+
+export interface WebServerOptions {
+  settings: WebSettings;
+  /** Null in the ingest role, which serves only /healthz, /readyz and /metrics. */
+  store: StoreReader | null;
+  registry: Registry;
+  log: Logger;
+  /** Why this process should get no traffic, or null. */
+  readiness: () => string | null;
+  /** Why this process should be restarted, or null. */
+  liveness?: () => string | null;
+  references: ReferenceService;
+  webhooks: Webhooks;
+  /** By default dist/client. */
+  clientDir?: string;
+}
+
+export interface WebServer {
+  /** Without a closing slash. */
+  url: string;
+  close(): Promise<void>;
+}
+
+/** A thousand clients reconnect together after a restart. */
+const LISTEN_BACKLOG = 4096;
+
+export async function startWebServer(options: WebServerOptions): Promise<WebServer> {
+  const { settings, store, log } = options;
+  if (settings.read_token !== undefined && settings.read_token === settings.admin_token)
+    throw new InputError('read_token must differ from admin_token, or every reader could make changes.');
+
+  const metrics = new WebMetrics(options.registry);
+  const app = createApp(settings, metrics, log);
+  const directory = store && new StationDirectory(store, log);
+  const gateway = store && directory && new Gateway(store, directory, settings.limits, metrics, log);
+  let closed: Promise<void> | undefined;
+  const close = (): Promise<void> => {
+    directory?.close();
+    gateway?.close();
+    return (closed ??= app.close());
+  };
+
+  try {
+    // The plugin's own hooks come first, as they close the socket of a handshake that a guard refuses.
+    if (gateway)
+      await app.register(websocket, {
+        options: { maxPayload: settings.limits.message_bytes },
+        // Each connection handles its own errors, and lets the close code out before it hangs up.
+        errorHandler: () => undefined,
+      });
+    await app.register(compress, { globalDecompression: false, encodings: ['br', 'gzip'] });
+    await addGuards(app, settings, metrics);
+    addProbes(app, options, directory);
+    if (store && directory && gateway) {
+      await addApi(app, { ...options, store, directory });
+      await addPages(app, settings, options.clientDir ?? BUILT_CLIENT_DIR);
+      app.route({
+        method: 'GET',
+        url: '/ws',
+        schema: { hide: true },
+        wsHandler: (socket, request) => gateway.accept(socket, request.ip),
+        handler: () => {
+          throw new Refusal(
+            'upgrade-required',
+            'This is a WebSocket. A proxy must pass the Upgrade and Connection headers.',
+          );
+        },
+      });
+      await directory.started();
+    }
+    await app.ready();
+    return { url: await listen(app, settings), close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+function createApp(
+  { limits, trust_proxy: proxy }: WebSettings,
+  metrics: WebMetrics,
+  log: Logger,
+): FastifyInstance {
+  const errors = new HttpErrors(limits, metrics, log);
+  const requestTimeout = limits.request_seconds * 1000;
+  // Fastify gets no logger: its lines quote URLs, and those may hold a token.
+  const app = Fastify({
+    // Only the nearest hop is believed, since a visitor can write the rest of X-Forwarded-For.
+    trustProxy: proxy === true ? (_address, hop) => hop === 0 : proxy,
+    bodyLimit: limits.body_bytes,
+    requestTimeout,
+    connectionTimeout: limits.idle_seconds * 1000,
+    http: { requestTimeout, headersTimeout: requestTimeout, connectionsCheckingInterval: 1000 },
+    forceCloseConnections: true,
+    routerOptions: { maxParamLength: 256 },
+    frameworkErrors: errors.answer,
+    clientErrorHandler: errors.answerSocket,
+  });
+  app.setErrorHandler(errors.answer);
+  app.setNotFoundHandler(() => {
+    throw new Refusal('not-found', 'There is no such route. /api/v1/openapi.json lists those of the API.');
+  });
+  app.removeContentTypeParser('text/plain');
+  app.addHook('onTimeout', async () => metrics.refused('slow-client'));
+  app.addHook('onResponse', async (request, reply) => {
+    const labels = { route: request.routeOptions.url ?? 'none', status: reply.statusCode };
+    metrics.requestSeconds.observe(labels, reply.elapsedTime / 1000);
+  });
+  return app;
+}
+
+function addProbes(
+  app: FastifyInstance,
+  options: WebServerOptions,
+  directory: StationDirectory | null,
+): void {
+  const { registry, readiness, liveness } = options;
+  const schema = { hide: true };
+  function addProbe(path: string, error: string, findProblem: () => string | null): void {
+    app.get(path, { config: { access: 'probe' }, schema }, (_request, reply) => {
+      const message = findProblem();
+      return message === null ? { status: 'ok' } : reply.code(503).send({ error, message });
+    });
+  }
+  addProbe('/healthz', 'unhealthy', () => liveness?.() ?? null);
+  addProbe('/readyz', 'not-ready', () => readiness() ?? directory?.problem ?? null);
+  app.get('/metrics', { schema }, async (_request, reply) =>
+    reply.type(registry.contentType).send(await registry.metrics()),
+  );
+}
+
+async function listen(app: FastifyInstance, { host, port }: WebSettings): Promise<string> {
+  try {
+    // For "localhost", Fastify's own listen adds a second server that the limits and the WebSocket would miss.
+    await app.listen({ host: host === 'localhost' ? '127.0.0.1' : host, port, backlog: LISTEN_BACKLOG });
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'EADDRINUSE')
+      throw new InputError(`Port ${port} is in use on ${host}. Choose another with --port.`);
+    if (code === 'EACCES')
+      throw new InputError(`This user may not listen on port ${port}. Choose another with --port.`);
+    throw new InputError(
+      `Cannot listen on ${host} (${code ?? errorMessage(error)}). Give --host an address of this machine.`,
+    );
+  }
+  // "Every address" is not one that a browser can open.
+  const name = ['0.0.0.0', '::'].includes(host) ? '127.0.0.1' : host;
+  return `http://${isIPv6(name) ? `[${name}]` : name}:${(app.server.address() as AddressInfo).port}`;
+}

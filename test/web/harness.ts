@@ -1,0 +1,261 @@
+import { once } from 'node:events';
+import { request as httpRequest, type IncomingHttpHeaders } from 'node:http';
+import { pino } from 'pino';
+import { Registry } from 'prom-client';
+import { expect, onTestFinished } from 'vitest';
+import WebSocket from 'ws';
+import type { z } from 'zod';
+import { DEFAULT_RULES } from '../../server/alerts/rule-settings.js';
+import { openEmbeddedStore } from '../../server/store/embedded-store.js';
+import type { Store, StoreReader } from '../../server/store/store.js';
+import type { TecSample } from '../../server/tec/sample.js';
+import { startWebServer, type WebServerOptions } from '../../server/web/server.js';
+import { webSettingsSchema } from '../../server/web/settings.js';
+import type { Alert } from '../../shared/alerts.js';
+import type { ServerMessage } from '../../shared/protocol.js';
+import type { StationState } from '../../shared/station.js';
+import { isoTime } from '../../shared/units.js';
+
+export const START_MS = Date.UTC(2024, 0, 10);
+export const silentLog = pino({ level: 'silent' });
+export const timeAt = (second: number) => isoTime(START_MS + second * 1000);
+export const secondOf = ({ time }: { time: string }) => (Date.parse(time) - START_MS) / 1000;
+export const span = (first: number, last: number, step = 1) =>
+  Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, index) => first + index * step);
+export const eventually = <Value>(read: () => Value) => expect.poll(read, { timeout: 30_000, interval: 20 });
+
+export function sampleAt(second: number, vtec = 20, linkCount = 2): TecSample {
+  const links = span(1, linkCount).map((number) => ({
+    satellite: `G${String(number).padStart(2, '0')}`,
+    signals: '1C-2W',
+    elevation: 30 + number,
+    azimuth: 123.45,
+    ippLat: 17.123,
+    ippLon: 78.456,
+    stecCode: 41.234,
+    stec: 2 * vtec,
+    mapping: 2,
+    vtec,
+    roti: 0.125,
+  }));
+  const timeMs = START_MS + second * 1000;
+  return {
+    timeMs,
+    vtec,
+    vtecSigma: 1.5,
+    roti: 0.125,
+    satellites: linkCount,
+    status: 'calibrated',
+    elevation: 50,
+    mapVtec: null,
+    links,
+  };
+}
+
+export function stateOf(id: string, changes: Partial<StationState> = {}): StationState {
+  return {
+    id,
+    name: id,
+    simulated: false,
+    recorded: true,
+    source: 'day.rtcm',
+    status: 'calibrated',
+    message: 'Receiving.',
+    warnings: [],
+    position: { lat: 17.411, lon: 78.551, height: 500 },
+    receiver: null,
+    antenna: null,
+    mapping: 'slm',
+    shell_height_km: 450,
+    health: {
+      latency_ms: null,
+      epochs_per_second: 1,
+      bytes_per_second: 900,
+      message_types: { 1077: 5 },
+      crc_errors: 0,
+      reconnects: 0,
+    },
+    calibration: {
+      since: timeAt(0),
+      restart_reason: null,
+      receiver_biases: [{ group: 'G 1C-2W', bias: 3, sigma: 1 }],
+    },
+    configured_rules: DEFAULT_RULES,
+    alerts: [],
+    updated: isoTime(Date.now()),
+    last_received: null,
+    ...changes,
+  };
+}
+
+export function alertOf(station: string, started: number, resolved?: number): Alert {
+  return {
+    id: `${station}:spike:${timeAt(started)}`,
+    station,
+    rule: 'spike',
+    state: resolved === undefined ? 'firing' : 'resolved',
+    severity: 'warning',
+    started: timeAt(started),
+    time: timeAt(resolved ?? started),
+    value: 3,
+    peak: 4,
+    satellites: ['G01'],
+    message: 'VTEC rose',
+    simulated: false,
+  };
+}
+
+export async function memoryStore(retention = {}) {
+  const store = await openEmbeddedStore({ dataDir: null, retention, log: silentLog });
+  onTestFinished(() => store.close());
+  return store;
+}
+
+/** A station in the store, with a sample at each of `seconds`. */
+export async function addStation(
+  store: Store,
+  id: string,
+  seconds: number[] = [],
+  state: Partial<StationState> = {},
+) {
+  const lease = (await store.claim(id))!;
+  const write = (times: number[], vtec: (second: number) => number = () => 20, linkCount = 2) =>
+    times.forEach((second) => lease.write({ sample: sampleAt(second, vtec(second), linkCount) }));
+  write(seconds);
+  lease.write({ state: stateOf(id, state) });
+  await lease.stored();
+  return { lease, write };
+}
+
+/** The real store, with some of its reads or its changes passed through a test's fault. */
+export function withFaults(store: Store, faults: Partial<StoreReader>): StoreReader {
+  return {
+    changes: store.changes,
+    stations: () => store.stations(),
+    newest: (id) => store.newest(id),
+    samples: (...args) => store.samples(...args),
+    alerts: (id) => store.alerts(id),
+    controls: (id) => store.controls(id),
+    updateControls: (id, change) => store.updateControls(id, change),
+    ...faults,
+  };
+}
+
+interface Call {
+  method?: string;
+  headers?: Record<string, string>;
+  body?: unknown;
+}
+
+/** A server on a free loopback port, closed when the test ends. */
+export async function serve(
+  store: StoreReader | null,
+  settings: z.input<typeof webSettingsSchema> = {},
+  options: Partial<WebServerOptions> = {},
+) {
+  const registry = new Registry();
+  const server = await startWebServer({
+    settings: webSettingsSchema.parse({ port: 0, ...settings }),
+    store,
+    registry,
+    log: silentLog,
+    readiness: () => null,
+    references: {
+      series: async (position, fromMs, toMs) => ({
+        rows: [fromMs, toMs].map((timeMs) => ({
+          time: isoTime(timeMs),
+          tec_nequick: position.lat,
+          tec_iri01corr: null,
+          tec_iri2001: null,
+          map_vtec: null,
+        })),
+        iri_problem: null,
+      }),
+      report: async ({ id }, samples) =>
+        `${id} ${isoTime(samples[0].timeMs)} ${isoTime(samples.at(-1)!.timeMs)}`,
+      close: async () => {},
+    },
+    webhooks: { names: () => ['pager'], test: async () => [{ name: 'pager', ok: true, detail: '200' }] },
+    ...options,
+  });
+  onTestFinished(() => server.close());
+
+  /** Unlike fetch, sends any header and leaves the body as it came. */
+  function call(path: string, { method = 'GET', headers = {}, body }: Call = {}) {
+    return new Promise<{ status: number; headers: IncomingHttpHeaders; text: string }>((resolve, reject) => {
+      if (body !== undefined) headers = { 'content-type': 'application/json', ...headers };
+      httpRequest(server.url, { path, method, headers, agent: false }, (response) => {
+        response
+          .toArray()
+          .then(
+            (chunks) =>
+              resolve({
+                status: response.statusCode!,
+                headers: response.headers,
+                text: Buffer.concat(chunks).toString(),
+              }),
+            reject,
+          );
+      })
+        .on('error', reject)
+        .end(typeof body === 'string' ? body : JSON.stringify(body));
+    });
+  }
+
+  async function api(path: string, init?: Call) {
+    const response = await call(`/api/v1${path}`, init);
+    return {
+      ...response,
+      body: response.headers['content-type']?.includes('json') ? JSON.parse(response.text) : null,
+    };
+  }
+
+  const metric = async (series: string) =>
+    Number(
+      (await registry.metrics())
+        .split('\n')
+        .find((line) => line.startsWith(`ionowatch_${series} `))
+        ?.split(' ')[1],
+    );
+
+  return {
+    ...server,
+    port: Number(new URL(server.url).port),
+    call,
+    api,
+    metric,
+    refusals: (reason: string) => metric(`web_refusals_total{reason="${reason}"}`),
+    connect: (query = '', headers: Record<string, string> = {}) =>
+      connect(`${server.url}/ws${query}`, headers),
+  };
+}
+
+async function connect(url: string, headers: Record<string, string>) {
+  const socket = new WebSocket(url, { headers });
+  const messages: ServerMessage[] = [];
+  socket.on('message', (data) => messages.push(JSON.parse(String(data))));
+  const closed = new Promise<number>((resolve) => socket.on('close', resolve));
+  await once(socket, 'open');
+  socket.on('error', () => {});
+  const all = <Type extends ServerMessage['type']>(type: Type) =>
+    messages.filter((message) => message.type === type) as Extract<ServerMessage, { type: Type }>[];
+  return {
+    socket,
+    messages,
+    closed,
+    all,
+    send: (message: object) => socket.send(JSON.stringify(message)),
+    /** Waits for a message of the type, by default the first. */
+    async received<Type extends ServerMessage['type']>(type: Type, index = 0) {
+      await eventually(() => all(type).length).toBeGreaterThan(index);
+      return all(type)[index];
+    },
+    /** Every sample so far, whether in a snapshot or on its own. */
+    seconds: () =>
+      messages
+        .flatMap((message) =>
+          message.type === 'snapshot' ? message.samples : message.type === 'sample' ? [message.sample] : [],
+        )
+        .map(secondOf),
+  };
+}
