@@ -1,24 +1,14 @@
+import { crc24q } from '../../formats/rtcm/crc24q.js';
+
 const PREAMBLE = 0xd3;
 const HEADER_BYTES = 3;
 /** An epoch with all its ephemerides takes about 6 kB. */
 const CAPACITY_BYTES = 16_384;
 
-const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte << 16;
-  for (let bit = 0; bit < 8; bit++) crc = (crc << 1) ^ (crc & 0x800000 ? 0x1864cfb : 0);
-  return crc;
-});
-
-function crc24q(bytes: Uint8Array, start: number, end: number): number {
-  let crc = 0;
-  for (let index = start; index < end; index++)
-    crc = ((crc << 8) & 0xffffff) ^ CRC_TABLE[(crc >> 16) ^ bytes[index]];
-  return crc;
-}
-
 /** Packs fields into RTCM 3 frames: `begin`, the fields, `end`, and at last `take`. */
 export class FrameWriter {
   private readonly bytes = new Uint8Array(CAPACITY_BYTES);
+  private readonly view = new DataView(this.bytes.buffer);
   private length = 0;
   private frameStart = 0;
   private pending = 0;
@@ -58,7 +48,7 @@ export class FrameWriter {
     this.bytes[this.frameStart] = PREAMBLE;
     this.bytes[this.frameStart + 1] = payloadBytes >> 8;
     this.bytes[this.frameStart + 2] = payloadBytes;
-    this.put(24, crc24q(this.bytes, this.frameStart, this.length));
+    this.put(24, crc24q(this.view, this.frameStart, this.length));
   }
 
   /** The frames so far. */

@@ -1,4 +1,5 @@
 import { DAY_MS } from '../../../shared/units.js';
+import { MSM_SIGNALS } from '../../formats/rtcm/msm-signals.js';
 import type { SignalObservation } from '../../gnss/records.js';
 import { satelliteNumber, type SignalCode, SPEED_OF_LIGHT_M_S, systemOf } from '../../gnss/signals.js';
 import {
@@ -16,12 +17,6 @@ import type { FrameWriter } from './frame-writer.js';
 import { STATION_NUMBER } from './station-messages.js';
 
 const MESSAGE_NUMBERS: Record<SimulatedSystem, number> = { G: 1077, R: 1087, E: 1097, C: 1127 };
-const SIGNAL_IDS: Record<SimulatedSystem, Record<SignalCode, number>> = {
-  G: { '1C': 2, '1W': 4, '2W': 10, '2S': 15, '2L': 16, '2X': 17, '5Q': 23, '5X': 24, '1L': 31 },
-  R: { '1C': 2, '1P': 3, '2C': 8, '2P': 9 },
-  E: { '1C': 2, '1X': 5, '6C': 8, '7Q': 15, '7X': 16, '8Q': 19, '5Q': 23, '5X': 24 },
-  C: { '2I': 2, '6I': 8, '7I': 14, '5P': 23, '1P': 31 },
-};
 /** The cell mask's limit, which spreads a busy constellation over several messages. */
 const MAX_CELLS = 64;
 const LIGHT_MILLISECOND_M = SPEED_OF_LIGHT_M_S / 1000;
@@ -71,9 +66,10 @@ function codesOf(system: SimulatedSystem, satellites: SimulatedObservation[]): S
   const codes: SignalCode[] = [];
   for (const { signals } of satellites)
     for (const { code } of signals) if (!codes.includes(code)) codes.push(code);
-  const unknown = codes.find((code) => !(code in SIGNAL_IDS[system]));
+  const ids = MSM_SIGNALS[system];
+  const unknown = codes.find((code) => !ids.includes(code));
   if (unknown) throw new RangeError(`${system} ${unknown} cannot be encoded`);
-  return codes.sort((a, b) => SIGNAL_IDS[system][a] - SIGNAL_IDS[system][b]);
+  return codes.sort((a, b) => ids.indexOf(a) - ids.indexOf(b));
 }
 
 function putEpochTime(writer: FrameWriter, system: SimulatedSystem, time: GpsSeconds): void {
@@ -101,7 +97,7 @@ const roughSteps = ({ signals }: SimulatedObservation): number =>
 
 function putMasks(writer: FrameWriter, { system, satellites, codes }: Message): Cell[] {
   const satelliteNumbers = satellites.map(({ satellite }) => satelliteNumber(satellite));
-  const signalIds = codes.map((code) => SIGNAL_IDS[system][code]);
+  const signalIds = codes.map((code) => MSM_SIGNALS[system].indexOf(code));
   putMask(writer, 64, satelliteNumbers);
   putMask(writer, 32, signalIds);
   const cells: Cell[] = [];
