@@ -1,0 +1,119 @@
+import {
+  type CustomData,
+  customSeriesDefaultOptions,
+  type CustomSeriesOptions,
+  type CustomSeriesWhitespaceData,
+  type IChartApi,
+  type ICustomSeriesPaneView,
+  type IPriceLine,
+  type ISeriesApi,
+  LineStyle,
+  type Logical,
+  type Time,
+} from 'lightweight-charts';
+import type { UnixMs } from '../../shared/units.js';
+import type { Figure, Pane } from './figure.js';
+import type { Look } from './look.js';
+import { paintPane } from './paint.js';
+import { valueRange } from './scale.js';
+
+type Slot = CustomData<Time>;
+
+/**
+ * All of one pane's traces as a single custom series. The library's own lines bridge gaps, and a series for
+ * each of a hundred satellites is slow to update and to remove. Its data is only the time grid.
+ */
+export class PaneSeries {
+  private readonly series: ISeriesApi<'Custom'>;
+  private shown: { figure: Figure; pane: Pane; look: Look } | null = null;
+  private priceLines: IPriceLine[] = [];
+
+  constructor(
+    private readonly chart: IChartApi,
+    paneIndex: number,
+  ) {
+    const view: ICustomSeriesPaneView<Time, Slot, CustomSeriesOptions> = {
+      renderer: () => ({
+        draw: (target) =>
+          target.useMediaCoordinateSpace(({ context, mediaSize }) => this.paint(context, mediaSize)),
+      }),
+      update: () => {},
+      priceValueBuilder: () => [0],
+      isWhitespace: (slot): slot is CustomSeriesWhitespaceData<Time> => slot.time === undefined,
+      defaultOptions: () => customSeriesDefaultOptions,
+    };
+    const options = {
+      lastValueVisible: false,
+      priceLineVisible: false,
+      autoscaleInfoProvider: () => ({ priceRange: this.priceRange() }),
+    };
+    this.series = chart.addCustomSeries(view, options, paneIndex);
+  }
+
+  setGrid(slots: Slot[]): void {
+    this.series.setData(slots);
+  }
+
+  show(figure: Figure, pane: Pane, look: Look): void {
+    this.shown = { figure, pane, look };
+    const { series } = this;
+    series.getPane().setStretchFactor(pane.stretch);
+    series.applyOptions({
+      priceFormat: { type: 'price', precision: pane.digits, minMove: 10 ** -pane.digits },
+    });
+    // The top margin is where a pane's title or the alerts' flags stand.
+    const top = pane.name === 'station' ? 0.12 : 0.36 / pane.stretch;
+    series.priceScale().applyOptions({ scaleMargins: { top, bottom: 0.07 } });
+
+    for (const line of this.priceLines) series.removePriceLine(line);
+    const labelOf = (color: string): object => ({
+      color: look.color(color),
+      axisLabelColor: look.color(color),
+      axisLabelTextColor: look.color('panel'),
+    });
+    this.priceLines = pane.levels.map(({ label, value, color }) =>
+      series.createPriceLine({
+        ...labelOf(color),
+        price: value,
+        axisLabelVisible: label !== '',
+        lineStyle: LineStyle.Dashed,
+      }),
+    );
+    const lead = pane.traces.at(0);
+    const newest = lead?.values[lead.values.length - 1];
+    if (lead?.weight === 'bold' && newest !== undefined && !Number.isNaN(newest)) {
+      this.priceLines.push(
+        series.createPriceLine({ ...labelOf(lead.color), price: newest, lineVisible: false }),
+      );
+    }
+  }
+
+  valueAtHeight(y: number): number | null {
+    return this.series.coordinateToPrice(y);
+  }
+
+  remove(): void {
+    this.chart.removeSeries(this.series);
+  }
+
+  private priceRange(): { minValue: number; maxValue: number } {
+    const visible = this.chart.timeScale().getVisibleLogicalRange();
+    if (!this.shown || !visible) return { minValue: 0, maxValue: 1 };
+    const { figure, pane } = this.shown;
+    const timeOf = (slot: number): UnixMs => figure.fromMs + slot * figure.slotMs;
+    const range = valueRange(pane, timeOf(visible.from), timeOf(visible.to));
+    const [minValue, maxValue] = range ?? [0, pane.name === 'roti' ? 1 : 50];
+    return { minValue, maxValue };
+  }
+
+  private paint(context: CanvasRenderingContext2D, size: { width: number; height: number }): void {
+    const timeScale = this.chart.timeScale();
+    const [left, next] = [0, 1].map((slot) => timeScale.logicalToCoordinate(slot as Logical));
+    const [zero, one] = [0, 1].map((value) => this.series.priceToCoordinate(value));
+    if (!this.shown || left === null || next === null || zero === null || one === null) return;
+    const { figure, pane, look } = this.shown;
+    const x = (timeMs: UnixMs): number => left + ((timeMs - figure.fromMs) / figure.slotMs) * (next - left);
+    const y = (value: number): number => zero + value * (one - zero);
+    paintPane({ context, ...size, x, y, look }, pane);
+  }
+}

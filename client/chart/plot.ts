@@ -1,0 +1,153 @@
+import {
+  type ChartOptions,
+  createChart,
+  CrosshairMode,
+  type DeepPartial,
+  type IChartApi,
+  type MouseEventParams,
+  TickMarkType,
+  type Time,
+  type UTCTimestamp,
+} from 'lightweight-charts';
+import type { UnixMs } from '../../shared/units.js';
+import { formatClock, formatDate, formatDateTime, type TimeZone, zoneOffsetMs } from '../text/format.js';
+import type { Figure } from './figure.js';
+import { type Look, lookOf } from './look.js';
+import { PaneSeries } from './pane-series.js';
+
+/** Where the pointer is, in the data's terms. */
+export interface Cursor {
+  timeMs: UnixMs;
+  paneIndex: number;
+  value: number | null;
+}
+
+const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ');
+export const TIME_AXIS_HEIGHT_EM = 2;
+
+/** Draws figures with lightweight-charts, which spaces points by index: so every pane gets the same even grid. */
+export class Plot {
+  private readonly chart: IChartApi;
+  private readonly resizes = new ResizeObserver(() => this.draw());
+  private panes: PaneSeries[] = [];
+  private figure: Figure | null = null;
+  private zone: TimeZone = 'utc';
+  /** The library puts its ticks on round UTC times, so for local time the grid is shifted. */
+  private shiftMs = 0;
+  private drawn = { look: '', panes: '', grid: '', slots: 0, width: 0, height: 0 };
+
+  constructor(
+    private readonly element: HTMLElement,
+    onCursor: (cursor: Cursor | null) => void,
+  ) {
+    this.chart = createChart(element, {
+      // The licence's notice and link stand under the chart, where they cover no data.
+      layout: { attributionLogo: false, panes: { enableResize: false } },
+      crosshair: { mode: CrosshairMode.Normal },
+      rightPriceScale: { borderVisible: false, entireTextOnly: true },
+      handleScroll: { mouseWheel: false, vertTouchDrag: false },
+      handleScale: { mouseWheel: false, axisPressedMouseMove: { price: false }, axisDoubleClickReset: false },
+      localization: {
+        locale: 'en',
+        timeFormatter: (time: Time) => formatDateTime(this.timeOf(time), this.zone),
+      },
+      timeScale: {
+        timeVisible: true,
+        minBarSpacing: 0.01,
+        fixLeftEdge: true,
+        fixRightEdge: true,
+        lockVisibleTimeRangeOnResize: true,
+        allowBoldLabels: false,
+        tickMarkFormatter: (time: Time, type: TickMarkType) => this.tickLabel(time, type),
+      },
+    });
+    this.chart.subscribeCrosshairMove((event) => onCursor(this.cursorOf(event)));
+    this.chart.subscribeDblClick(() => this.chart.timeScale().fitContent());
+    // The wheel scrolls the page until the chart has been clicked.
+    const zoomWithWheel = (mouseWheel: boolean) => () =>
+      this.chart.applyOptions({ handleScale: { mouseWheel } });
+    element.addEventListener('click', zoomWithWheel(true));
+    element.addEventListener('mouseleave', zoomWithWheel(false));
+    this.resizes.observe(element);
+  }
+
+  show(figure: Figure, zone: TimeZone): void {
+    this.figure = figure;
+    this.zone = zone;
+    this.draw();
+  }
+
+  remove(): void {
+    this.resizes.disconnect();
+    this.chart.remove();
+  }
+
+  private draw(): void {
+    const { chart, figure, drawn, element } = this;
+    const { clientWidth: width, clientHeight: height } = element;
+    if (!figure || width === 0) return;
+    const timeScale = chart.timeScale();
+    const slots = Math.round((figure.toMs - figure.fromMs) / figure.slotMs) + 1;
+    const visible = timeScale.getVisibleLogicalRange();
+    const isZoomed = visible !== null && slots === drawn.slots && visible.to - visible.from < slots * 0.97;
+
+    const look = lookOf(element);
+    this.shiftMs = zoneOffsetMs(figure.toMs, this.zone);
+    const panes = figure.panes.map(({ name }) => name).join();
+    const grid = [panes, figure.fromMs, figure.toMs, this.shiftMs].join();
+    this.drawn = { look: [look.color('panel'), look.scale].join(), panes, grid, slots, width, height };
+
+    if (width !== drawn.width || height !== drawn.height) chart.resize(width, height, true);
+    if (this.drawn.look !== drawn.look) chart.applyOptions(themeOptions(look));
+    if (panes !== drawn.panes) {
+      for (const pane of this.panes.splice(figure.panes.length).reverse()) pane.remove();
+      this.panes = figure.panes.map((_, index) => this.panes[index] ?? new PaneSeries(chart, index));
+    }
+    this.panes.forEach((pane, index) => pane.show(figure, figure.panes[index], look));
+    if (grid !== drawn.grid) {
+      const seconds = (slot: number): number => (figure.fromMs + slot * figure.slotMs + this.shiftMs) / 1000;
+      const times = Array.from({ length: slots }, (_, slot) => ({ time: seconds(slot) as UTCTimestamp }));
+      for (const pane of this.panes) pane.setGrid(times);
+      if (isZoomed) timeScale.setVisibleLogicalRange(visible);
+    }
+    if (!isZoomed) timeScale.fitContent();
+  }
+
+  private timeOf(time: Time): UnixMs {
+    return (time as UTCTimestamp) * 1000 - this.shiftMs;
+  }
+
+  private tickLabel(time: Time, type: TickMarkType): string {
+    const clock = formatClock(this.timeOf(time), this.zone);
+    if (type === TickMarkType.TimeWithSeconds) return clock;
+    if (type === TickMarkType.Time) return clock.slice(0, 5);
+    const [, month, day] = formatDate(this.timeOf(time), this.zone).split('-').map(Number);
+    return `${day} ${MONTHS[month - 1]}`;
+  }
+
+  private cursorOf({ time, point, paneIndex }: MouseEventParams): Cursor | null {
+    if (time === undefined || !point || paneIndex === undefined) return null;
+    return {
+      timeMs: this.timeOf(time),
+      paneIndex,
+      value: this.panes[paneIndex]?.valueAtHeight(point.y) ?? null,
+    };
+  }
+}
+
+function themeOptions({ color, fontFamily, fontSize, scale }: Look): DeepPartial<ChartOptions> {
+  const crosshairLine = { color: color('muted'), labelBackgroundColor: color('text') };
+  return {
+    layout: {
+      background: { color: color('panel') },
+      textColor: color('muted'),
+      fontFamily,
+      fontSize,
+      panes: { separatorColor: color('line') },
+    },
+    grid: { vertLines: { color: color('grid') }, horzLines: { color: color('grid') } },
+    crosshair: { vertLine: crosshairLine, horzLine: crosshairLine },
+    rightPriceScale: { minimumWidth: Math.round(52 * scale) },
+    timeScale: { borderColor: color('line'), minimumHeight: Math.round(14 * scale * TIME_AXIS_HEIGHT_EM) },
+  };
+}

@@ -1,0 +1,90 @@
+import type { VNode } from 'preact';
+import type { LoggedAlert } from '../../../shared/protocol.js';
+import { Chip } from '../../chart/reading.js';
+import { rangeToMs } from '../../chart/options.js';
+import type { AlertLog } from '../../data/alert-log.js';
+import { formatClock, formatDate, formatDuration, formatZone } from '../../text/format.js';
+import { RULE_TITLES } from '../../text/names.js';
+import { useDashboard } from '../context.js';
+import { ViewLink } from '../ui/controls.js';
+import { Empty, Scroller } from '../ui/layout.js';
+import { pageChange } from '../view.js';
+import { formatPeak, SEVERITY_NAMES } from './standing.js';
+
+interface AlertTableProps {
+  log: AlertLog;
+  /** Those of the log to show, if not all. */
+  entries?: LoggedAlert[];
+  /** Adds the columns that a page of its own has room for. */
+  isFull?: boolean;
+}
+
+export function AlertTable({ log, entries = log.entries, isFull }: AlertTableProps): VNode {
+  const { view, nowMs } = useDashboard();
+  if (entries.length === 0) {
+    if (!log.isLoaded) return <Empty title="Loading the log…">{log.request.problem}</Empty>;
+    return <Empty title={log.entries.length > 0 ? 'No alert matches' : 'No alerts so far'} />;
+  }
+  return (
+    <Scroller label="Alert log">
+      <table>
+        <thead>
+          <tr>
+            <th>Started, {formatZone(nowMs, view.options.time)}</th>
+            {isFull && <th>Station</th>}
+            <th>Rule</th>
+            <th>State</th>
+            <th class="number">Peak</th>
+            {isFull && <th>What happened</th>}
+            <th>Satellites</th>
+          </tr>
+        </thead>
+        <tbody>
+          {entries.map((alert) => (
+            <AlertRow key={alert.id} alert={alert} isFull={isFull} />
+          ))}
+        </tbody>
+      </table>
+    </Scroller>
+  );
+}
+
+function AlertRow({ alert, isFull }: { alert: LoggedAlert; isFull?: boolean }): VNode {
+  const { network, view } = useDashboard();
+  const station = network.stations.get(alert.station);
+  const [startedMs, zone] = [Date.parse(alert.started), view.options.time];
+  const isFiring = alert.state === 'firing';
+  const isAcknowledged = alert.acknowledged || station?.controls.acknowledged.includes(alert.id);
+  // The link puts the alert in the middle of the chart, or shows the live chart if that holds it.
+  const middleUntilMs = startedMs + rangeToMs(view.options.range) / 2;
+  const untilMs = middleUntilMs < Date.parse(station?.latest?.time ?? '') ? middleUntilMs : null;
+
+  return (
+    <tr>
+      <td>
+        <ViewLink to={{ ...pageChange(null, alert.station), untilMs }}>
+          {formatDate(startedMs, zone)} {formatClock(startedMs, zone)}
+        </ViewLink>
+      </td>
+      {isFull && (
+        <td class="wraps">
+          {station?.name ?? alert.station} {alert.simulated && <Chip>Simulated</Chip>}
+        </td>
+      )}
+      <td>
+        <Chip tone={alert.severity} solid={isFiring}>
+          {RULE_TITLES[alert.rule]} · {SEVERITY_NAMES[alert.severity].toLowerCase()}
+        </Chip>
+      </td>
+      <td>
+        {isFiring ? <b>Firing</b> : `Resolved after ${formatDuration(Date.parse(alert.time) - startedMs)}`}
+        {isAcknowledged && <span class="muted"> · acknowledged</span>}
+      </td>
+      <td class="number">{formatPeak(alert)}</td>
+      {isFull && <td class="wraps">{alert.message}</td>}
+      <td class="muted clipped" title={alert.satellites.join(' ')}>
+        {alert.satellites.join(' ')}
+      </td>
+    </tr>
+  );
+}

@@ -1,0 +1,51 @@
+import type { VNode } from 'preact';
+import { ALERT_LOG_LENGTH } from '../../data/alert-log.js';
+import { useDashboard } from '../context.js';
+import { matches, SearchBox } from '../ui/search.js';
+import { Card, Empty } from '../ui/layout.js';
+import { AlertTable } from './alert-table.js';
+import { FiringAlert } from './firing-alert.js';
+
+/** A storm can set off every station; the log below still lists the rest. */
+const MOST_FIRING_SHOWN = 20;
+
+export function AlertsPage(): VNode {
+  const { network, view } = useDashboard();
+  const isWanted = ({
+    station,
+    rule,
+    severity,
+  }: {
+    station: string;
+    rule: string;
+    severity: string;
+  }): boolean => matches(view.search, [station, network.stations.get(station)?.name ?? '', rule, severity]);
+  const firing = network
+    .list()
+    .flatMap((station) => station.alerts.filter(isWanted).map((alert) => ({ alert, station })))
+    .sort(
+      (a, b) =>
+        a.alert.severity.localeCompare(b.alert.severity) || b.alert.started.localeCompare(a.alert.started),
+    );
+
+  return (
+    <>
+      <div class="page-head">
+        <h1>Alerts</h1>
+        <SearchBox label="Station, rule or severity" />
+      </div>
+      <Card title="Firing now" aside={<span class="muted">{firing.length || ''}</span>}>
+        {firing.length === 0 && <Empty title="Nothing is firing" />}
+        {firing.slice(0, MOST_FIRING_SHOWN).map(({ alert, station }) => (
+          <FiringAlert key={alert.id} alert={alert} controls={station.controls} stationName={station.name} />
+        ))}
+        {firing.length > MOST_FIRING_SHOWN && (
+          <p class="muted">And {firing.length - MOST_FIRING_SHOWN} more. Search to narrow the list.</p>
+        )}
+      </Card>
+      <Card title="Log" aside={<span class="muted small">The newest {ALERT_LOG_LENGTH} at most</span>}>
+        <AlertTable log={network.alerts} entries={network.alerts.entries.filter(isWanted)} isFull />
+      </Card>
+    </>
+  );
+}

@@ -1,0 +1,77 @@
+import type { VNode } from 'preact';
+import { useLayoutEffect, useMemo } from 'preact/hooks';
+import { useTheme } from '../chart/use-theme.js';
+import { useChanges } from '../data/changes.js';
+import { useConnection, useNow } from '../data/hooks.js';
+import { NetworkFeed } from '../data/network-feed.js';
+import { useAdmin } from './admin.js';
+import { AlertsPage } from './alerts/alerts-page.js';
+import { needsAttention } from './alerts/standing.js';
+import { ConnectionBanner } from './connection-banner.js';
+import { type Dashboard, DashboardContext } from './context.js';
+import { Header } from './header.js';
+import { OverviewPage } from './overview/overview-page.js';
+import { StationPage } from './station/station-page.js';
+import { ReadTokenPage } from './token-form.js';
+import { useTokens } from './tokens.js';
+import { Empty, Notice } from './ui/layout.js';
+import { useView } from './use-view.js';
+
+const SERVER = new URL('.', location.href).href;
+
+export function App(): VNode {
+  const tokens = useTokens();
+  const { view, problems, navigate } = useView();
+  const theme = useTheme(view.options.theme);
+  const connection = useConnection(SERVER, tokens.read ?? tokens.admin);
+  const network = useMemo(() => new NetworkFeed(connection), [connection]);
+  useLayoutEffect(() => network.start(), [network]);
+  useChanges(network.changes);
+  const nowMs = useNow(connection);
+  const { asAdmin, adminDialog } = useAdmin(connection.api.base, tokens, network.info);
+  // Set before the children render, because canvases read their colours from it.
+  document.documentElement.dataset.theme = theme;
+
+  const stations = network.list();
+  const onlyStation = view.page === null && stations.length === 1 ? stations[0].id : null;
+  const stationId = view.station ?? onlyStation;
+  const unattended = stations.flatMap(({ alerts, controls }) =>
+    alerts.filter((alert) => needsAttention(alert, controls, nowMs)),
+  );
+  const pageName = view.page === 'alerts' ? 'Alerts' : 'Stations';
+  const subject = stationId ? (network.stations.get(stationId)?.name ?? stationId) : pageName;
+  const title = `${unattended.length > 0 ? `(${unattended.length}) ` : ''}${subject} · ionowatch`;
+  useLayoutEffect(() => void (document.title = title), [title]);
+
+  function page(): VNode {
+    if (connection.state === 'unauthorized') return <ReadTokenPage />;
+    if (stationId) return <StationPage key={stationId} id={stationId} />;
+    if (!network.isLoaded) return <Empty title="Waiting for the server…" />;
+    return view.page === 'alerts' ? <AlertsPage /> : <OverviewPage />;
+  }
+
+  const setOptions: Dashboard['setOptions'] = (change) =>
+    navigate({ options: { ...view.options, ...change } });
+  const dashboard = { connection, network, tokens, view, theme, nowMs, navigate, setOptions, asAdmin };
+  return (
+    <DashboardContext.Provider value={dashboard}>
+      <div class="top">
+        <Header unattended={unattended} />
+        <ConnectionBanner />
+      </div>
+      <main tabIndex={-1} data-live={connection.isLive}>
+        {problems.map((problem) => (
+          <Notice key={problem} tone="warning">
+            {problem}
+          </Notice>
+        ))}
+        {page()}
+      </main>
+      <footer>
+        <span>ionowatch {network.info?.version}</span>
+        <a href={`assets/licenses.txt?v=${network.info?.version ?? ''}`}>Licences</a>
+      </footer>
+      {adminDialog}
+    </DashboardContext.Provider>
+  );
+}

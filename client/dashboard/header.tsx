@@ -1,0 +1,67 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Alert } from '../../shared/alerts.js';
+import { Chip } from '../chart/reading.js';
+import { formatClock, formatZone } from '../text/format.js';
+import { useAnnouncer } from './alerts/announcer.js';
+import { worstSeverity } from './alerts/standing.js';
+import { useDashboard } from './context.js';
+import logo from './logo.svg';
+import { SettingsDialog } from './settings-dialog.js';
+import { remember } from './storage.js';
+import { IconButton, ViewLink } from './ui/controls.js';
+import { pageChange } from './view.js';
+
+export function Header({ unattended }: { unattended: Alert[] }): VNode {
+  const { connection, view, theme, nowMs, setOptions } = useDashboard();
+  const announcer = useAnnouncer(unattended);
+  const [showsSettings, setShowsSettings] = useState(false);
+  const zone = view.options.time;
+  const otherTheme = theme === 'dark' ? 'light' : 'dark';
+  const isAlertsPage = view.page === 'alerts' && !view.station;
+
+  return (
+    <header>
+      <ViewLink to={pageChange(null)} class="brand">
+        <img src={logo} alt="" />
+        <span>ionowatch</span>
+      </ViewLink>
+      <nav aria-label="Pages">
+        <ViewLink to={pageChange('stations')} isCurrent={!isAlertsPage}>
+          Stations
+        </ViewLink>
+        <ViewLink to={pageChange('alerts')} isCurrent={isAlertsPage}>
+          Alerts
+          {unattended.length > 0 && (
+            <Chip tone={worstSeverity(unattended)} solid>
+              {unattended.length}
+            </Chip>
+          )}
+        </ViewLink>
+      </nav>
+      <p class="unseen" role="status">
+        {announcer.latest}
+      </p>
+      {announcer.isSoundBlocked && <button type="button">Allow sound</button>}
+      <span class="header-state">{connection.isLive && <Chip tone="good">Connected</Chip>}</span>
+      <button
+        type="button"
+        class="clock quiet"
+        title={zone === 'utc' ? 'Show local time' : 'Show UTC'}
+        onClick={() => setOptions({ time: zone === 'utc' ? 'local' : 'utc' })}
+      >
+        <b>{formatClock(nowMs, zone)}</b> {formatZone(nowMs, zone)}
+      </button>
+      <IconButton
+        icon={otherTheme}
+        label={`Use the ${otherTheme} theme`}
+        onClick={() => {
+          remember('theme', otherTheme);
+          setOptions({ theme: otherTheme });
+        }}
+      />
+      <IconButton icon="settings" label="Settings" onClick={() => setShowsSettings(true)} />
+      {showsSettings && <SettingsDialog announcer={announcer} onClose={() => setShowsSettings(false)} />}
+    </header>
+  );
+}

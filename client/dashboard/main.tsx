@@ -1,0 +1,14 @@
+import { render } from 'preact';
+import '../chart/theme.css';
+import '../chart/chart.css';
+import './styles/base.css';
+import './styles/controls.css';
+import './styles/frame.css';
+import './styles/overview.css';
+import './styles/station.css';
+import './styles/alerts.css';
+import { App } from './app.js';
+
+// Canvases do not repaint when a font arrives, so it is awaited; without it the system's font serves.
+await document.fonts.load('1em "Inter Variable"').catch(() => {});
+render(<App />, document.getElementById('app')!);

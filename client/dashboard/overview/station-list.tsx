@@ -1,0 +1,60 @@
+import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { Chip, OriginChip } from '../../chart/reading.js';
+import { formatNumber } from '../../text/format.js';
+import { RULE_TITLES } from '../../text/names.js';
+import { needsAttention, worstSeverity } from '../alerts/standing.js';
+import { useDashboard } from '../context.js';
+import { ViewLink } from '../ui/controls.js';
+import { Trend } from '../ui/layout.js';
+import { pageChange } from '../view.js';
+import type { StationRow } from './rows.js';
+
+export function StationList({ rows }: { rows: StationRow[] }): VNode {
+  return (
+    <ul class="station-list" aria-label="Stations">
+      {rows.map((row) => (
+        <Item key={row.station.id} {...row} />
+      ))}
+    </ul>
+  );
+}
+
+function Item({ station, condition }: StationRow): VNode {
+  const { nowMs } = useDashboard();
+  const { id, name, latest, trend, alerts, controls } = station;
+  const unattended = alerts.filter((alert) => needsAttention(alert, controls, nowMs));
+
+  // With hundreds of stations, only the rows that changed are worth comparing with the page.
+  return useMemo(
+    () => (
+      <li data-tone={alerts.length > 0 ? worstSeverity(alerts) : undefined}>
+        <ViewLink to={pageChange(null, id)}>
+          <span class="item-name">
+            <strong>{name}</strong> {name !== id && <span class="muted small">{id}</span>}
+          </span>
+          <span class="current" data-current={condition.isCurrent}>
+            <b data-vtec={latest?.vtec ?? undefined}>{formatNumber(latest?.vtec)}</b> TECU
+          </span>
+          <span class="item-chips">
+            {alerts.map((alert) => (
+              <Chip key={alert.id} tone={alert.severity} solid={unattended.includes(alert)}>
+                {RULE_TITLES[alert.rule]}
+              </Chip>
+            ))}
+            <Chip tone={condition.tone}>{condition.label}</Chip>
+            <OriginChip station={station} />
+          </span>
+          <span class="item-trend muted">
+            {condition.isCurrent && typeof latest?.roti === 'number' && (
+              <span>ROTI {formatNumber(latest.roti, 2)}</span>
+            )}
+            {condition.isCurrent && trend !== null && <Trend change={trend} />}
+          </span>
+          {condition.needsExplaining && <span class="item-message muted small">{station.message}</span>}
+        </ViewLink>
+      </li>
+    ),
+    [station, condition.label, unattended.length],
+  );
+}

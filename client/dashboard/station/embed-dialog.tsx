@@ -1,0 +1,59 @@
+import type { VNode } from 'preact';
+import { useRef, useState } from 'preact/hooks';
+import { useDashboard } from '../context.js';
+import { Dialog } from '../ui/dialog.js';
+import { embedSnippets } from './embed-snippets.js';
+
+export function EmbedDialog({ id, onClose }: { id: string; onClose(): void }): VNode {
+  const { connection, view, tokens } = useDashboard();
+  const { element, frame } = embedSnippets(connection.api.base, id, view.options, tokens.read !== null);
+  return (
+    <Dialog title="Embed this chart" isWide onClose={onClose}>
+      <p class="muted">
+        Both show the live chart with the range, theme, comparisons and panes that are chosen now.
+        {tokens.read !== null &&
+          ' Put the read token in place of READ_TOKEN; whoever can see the page can read it.'}
+      </p>
+      <Snippet
+        title="In a web page"
+        text={element}
+        hint="For a page that is not on this computer, add its origin to allowed_origins in the server’s configuration."
+      />
+      <Snippet
+        title="In a frame or a Grafana text panel"
+        text={frame}
+        hint="Any page may frame it, unless frame_ancestors in the server’s configuration says otherwise."
+      />
+    </Dialog>
+  );
+}
+
+function Snippet({ title, text, hint }: { title: string; text: string; hint: string }): VNode {
+  const box = useRef<HTMLTextAreaElement>(null);
+  const [outcome, setOutcome] = useState('');
+  async function copy(): Promise<void> {
+    box.current!.select();
+    try {
+      await navigator.clipboard.writeText(text);
+      setOutcome('Copied');
+    } catch {
+      // Pages on plain HTTP have no clipboard.
+      setOutcome('Selected: press Ctrl+C or ⌘C');
+    }
+  }
+  return (
+    <section class="stack">
+      <div class="row">
+        <h3 class="grows">{title}</h3>
+        <span class="muted" role="status">
+          {outcome}
+        </span>
+        <button type="button" onClick={copy}>
+          Copy
+        </button>
+      </div>
+      <textarea ref={box} aria-label={title} readOnly rows={3} value={text} />
+      <p class="muted small">{hint}</p>
+    </section>
+  );
+}

@@ -1,0 +1,16 @@
+import type { LinkRow } from '../../../shared/rows.js';
+import type { Station } from '../../../shared/station.js';
+import { type ChartOptions, chosenShell, ownShell } from '../../chart/options.js';
+import { remapper } from '../../chart/remap.js';
+import { CONSTELLATION_NAMES } from '../../text/names.js';
+
+const CONSTELLATION_ORDER = Object.keys(CONSTELLATION_NAMES);
+
+/** The links by constellation and number, with VTEC for the chosen shell. */
+export function linksWithShell(links: LinkRow[], station: Station, options: ChartOptions): LinkRow[] {
+  const remap = remapper(ownShell(station), chosenShell(station, options));
+  const rank = ({ satellite }: LinkRow): number => CONSTELLATION_ORDER.indexOf(satellite[0]);
+  return links
+    .map((link) => ({ ...link, vtec: remap(link.vtec, link.elevation) }))
+    .sort((a, b) => rank(a) - rank(b) || a.satellite.localeCompare(b.satellite));
+}

@@ -1,0 +1,148 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { RULE_NAMES } from '../../../shared/alerts.js';
+import type { Station } from '../../../shared/station.js';
+import { hasReferences, rangeToMs } from '../../chart/options.js';
+import { Chip, OriginChip, type Reading, readingOf } from '../../chart/reading.js';
+import { TecChart } from '../../chart/tec-chart.js';
+import { useStationFeed } from '../../data/hooks.js';
+import { formatDuration, formatPosition } from '../../text/format.js';
+import { AlertTable } from '../alerts/alert-table.js';
+import { FiringAlert } from '../alerts/firing-alert.js';
+import { RulesDialog } from '../alerts/rules-dialog.js';
+import { silencedUntil } from '../alerts/standing.js';
+import { useDashboard } from '../context.js';
+import { ViewLink } from '../ui/controls.js';
+import { Icon, type IconName } from '../ui/icon.js';
+import { Card, Empty, Notice } from '../ui/layout.js';
+import { pageChange } from '../view.js';
+import { ChartToolbar } from './chart-toolbar.js';
+import { EmbedDialog } from './embed-dialog.js';
+import { ExportDialog } from './export-dialog.js';
+import { Calibration, StreamHealth } from './health.js';
+import { linksWithShell } from './links.js';
+import { Readouts } from './readouts.js';
+import { SatelliteTable } from './satellite-table.js';
+import { SkyPlot } from './sky-plot.js';
+
+type DialogName = 'Rules' | 'Export' | 'Embed';
+const DIALOG_ICONS: [DialogName, IconName][] = [
+  ['Rules', 'bell'],
+  ['Export', 'download'],
+  ['Embed', 'code'],
+];
+
+export function StationPage({ id }: { id: string }): VNode {
+  const { connection, view, theme, nowMs } = useDashboard();
+  const { options } = view;
+  const [dialog, setDialog] = useState<DialogName | null>(null);
+  const feed = useStationFeed(connection, {
+    station: id,
+    rangeMs: rangeToMs(options.range),
+    untilMs: view.untilMs,
+    detail: 'links',
+    withReferences: hasReferences(options),
+  });
+  const { station } = feed;
+  if (!station) {
+    if (!feed.refusal) return <Empty title="Waiting for the server…" />;
+    return (
+      <Empty title={feed.refusal}>
+        <ViewLink to={pageChange('stations')}>See all stations</ViewLink>
+      </Empty>
+    );
+  }
+
+  const reading = readingOf(connection, feed, station, options);
+  const { condition } = reading;
+  const links = linksWithShell(feed.latest?.links ?? [], station, options);
+  const silenced = RULE_NAMES.filter((rule) => silencedUntil(station.controls, rule, nowMs) !== null);
+  const subtitle = [station.name !== id && id, station.position && formatPosition(station.position, 3)];
+  const close = (): void => setDialog(null);
+
+  return (
+    <>
+      <div class="page-head">
+        <div class="row">
+          <h1>{station.name}</h1>
+          <Chip tone={condition.tone}>{condition.label}</Chip>
+          <OriginChip station={station} />
+          {silenced.length > 0 && (
+            <Chip>Silenced: {silenced.length === RULE_NAMES.length ? 'all rules' : silenced.join(', ')}</Chip>
+          )}
+          <span class="muted">{subtitle.filter(Boolean).join(' · ')}</span>
+        </div>
+        <div class="row">
+          {DIALOG_ICONS.map(([name, icon]) => (
+            <button key={name} type="button" onClick={() => setDialog(name)}>
+              <Icon name={icon} />
+              {name}
+            </button>
+          ))}
+        </div>
+      </div>
+      {feed.refusal && <Notice tone="critical">{feed.refusal}</Notice>}
+      <StatusNotices station={station} reading={reading} />
+      {station.alerts.map((alert) => (
+        <FiringAlert key={alert.id} alert={alert} controls={station.controls} />
+      ))}
+      <div class="station" data-current={condition.isCurrent}>
+        <div class="station-main">
+          <Readouts station={station} latest={feed.latest} reading={reading} />
+          <section class="card chart-card" aria-label="Chart" style={{ '--panes': options.panes.length }}>
+            <ChartToolbar station={station} presentMs={feed.presentMs} />
+            <TecChart
+              feed={feed}
+              station={station}
+              options={options}
+              theme={theme}
+              satellite={view.satellite}
+            />
+          </section>
+        </div>
+        <div class="station-side">
+          <SkyPlot links={links} />
+          <StreamHealth station={station} reading={reading} />
+        </div>
+        <div class="station-tables">
+          <SatelliteTable links={links} rules={station.rules} />
+          <Card title="Alert log">
+            <AlertTable log={feed.alerts} />
+          </Card>
+        </div>
+        <Calibration station={station} />
+      </div>
+      {dialog === 'Rules' && <RulesDialog station={station} onClose={close} />}
+      {dialog === 'Export' && <ExportDialog feed={feed} onClose={close} />}
+      {dialog === 'Embed' && <EmbedDialog id={id} onClose={close} />}
+    </>
+  );
+}
+
+function StatusNotices({
+  station,
+  reading: { condition, silenceMs },
+}: {
+  station: Station;
+  reading: Reading;
+}): VNode {
+  return (
+    <>
+      {condition.needsExplaining && (
+        <Notice tone={condition.tone}>
+          <p class="grows" role="status">
+            <strong>{condition.label}</strong> {station.message}
+          </p>
+          {!condition.isCurrent && silenceMs !== null && (
+            <strong>No data for {formatDuration(silenceMs)}</strong>
+          )}
+        </Notice>
+      )}
+      {station.warnings.map((warning) => (
+        <Notice key={warning} tone="neutral">
+          {warning}
+        </Notice>
+      ))}
+    </>
+  );
+}

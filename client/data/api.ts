@@ -1,0 +1,56 @@
+import type { ErrorBody } from '../../shared/protocol.js';
+
+const REQUEST_TIMEOUT_MS = 60_000;
+
+/** A refusal in the server's own words; `status` is 0 if the server did not answer. */
+export class ApiError extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export const isUnauthorized = (error: unknown): boolean => error instanceof ApiError && error.status === 401;
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+export type Query = Record<string, string | number | boolean>;
+
+export const stationPath = (id: string, part: string): string => `stations/${encodeURIComponent(id)}/${part}`;
+
+/** The HTTP API of the server at `base`, which may be a sub-path behind a proxy. */
+export class Api {
+  constructor(
+    readonly base: URL,
+    private readonly token: string | null,
+  ) {}
+
+  /** Browsers cannot set headers on a WebSocket, so there the token goes in the address. */
+  get socketUrl(): URL {
+    const url = new URL('ws', this.base);
+    url.protocol = url.protocol.replace('http', 'ws');
+    if (this.token) url.searchParams.set('token', this.token);
+    return url;
+  }
+
+  async get<Body>(path: string, query: Query = {}): Promise<Body> {
+    return (await this.request('GET', path, query)).json();
+  }
+
+  async request(method: string, path: string, query: Query = {}, body?: unknown): Promise<Response> {
+    const url = new URL(`api/v1/${path}`, this.base);
+    for (const [name, value] of Object.entries(query)) url.searchParams.set(name, String(value));
+    const headers: Record<string, string> = {};
+    if (this.token) headers.authorization = `Bearer ${this.token}`;
+    if (body !== undefined) headers['content-type'] = 'application/json';
+
+    const signal = AbortSignal.timeout(REQUEST_TIMEOUT_MS);
+    const response = await fetch(url, { method, headers, body: JSON.stringify(body), signal }).catch(() => {
+      throw new ApiError(0, 'The server did not answer.');
+    });
+    if (response.ok) return response;
+    const refusal: Partial<ErrorBody> | null = await response.json().catch(() => null);
+    throw new ApiError(response.status, refusal?.message ?? `The server answered ${response.status}.`);
+  }
+}

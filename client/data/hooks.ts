@@ -1,0 +1,39 @@
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import type { UnixMs } from '../../shared/units.js';
+import { Api } from './api.js';
+import { useChanges } from './changes.js';
+import { Connection } from './connection.js';
+import { type FeedSettings, StationFeed } from './station-feed.js';
+
+/** A connection that lasts as long as the component. */
+export function useConnection(server: string, token: string | null): Connection {
+  const connection = useMemo(() => new Connection(new Api(new URL(server), token)), [server, token]);
+  useLayoutEffect(() => {
+    connection.open();
+    return () => connection.close();
+  }, [connection]);
+  useChanges(connection.changes);
+  return connection;
+}
+
+export function useStationFeed(connection: Connection, settings: FeedSettings): StationFeed {
+  const previous = useRef<StationFeed | null>(null);
+  const feed = useMemo(
+    () => new StationFeed(connection, settings, previous.current),
+    [connection, ...Object.values(settings)],
+  );
+  previous.current = feed;
+  useLayoutEffect(() => feed.start(), [feed]);
+  useChanges(feed.changes);
+  return feed;
+}
+
+/** The server's time. Renders the component each second, so that ages grow while nothing arrives. */
+export function useNow(connection: Connection): UnixMs {
+  const [, setTicks] = useState(0);
+  useEffect(() => {
+    const timer = setInterval(() => setTicks((ticks) => ticks + 1), 1000);
+    return () => clearInterval(timer);
+  }, []);
+  return connection.now();
+}

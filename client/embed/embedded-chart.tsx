@@ -1,0 +1,97 @@
+import type { VNode } from 'preact';
+import { type ChartOptions, hasReferences, rangeToMs } from '../chart/options.js';
+import { Chip, CurrentVtec, OriginChip, readingOf } from '../chart/reading.js';
+import { TecChart } from '../chart/tec-chart.js';
+import { useTheme } from '../chart/use-theme.js';
+import type { Connection } from '../data/connection.js';
+import { useConnection, useNow, useStationFeed } from '../data/hooks.js';
+import { RULE_TITLES } from '../text/names.js';
+
+interface EmbedProps {
+  server: string;
+  station: string | null;
+  token: string | null;
+  options: ChartOptions;
+  /** Attributes that could not be read. */
+  problems: string[];
+}
+
+export function EmbeddedChart(props: EmbedProps): VNode {
+  const theme = useTheme(props.options.theme);
+  return (
+    <div class="embed" data-theme={theme}>
+      {props.station ? (
+        <LiveChart {...props} station={props.station} theme={theme} />
+      ) : (
+        <p class="placeholder">Name a station to show, as in station="HYDE".</p>
+      )}
+      {props.problems.map((problem) => (
+        <p class="chart-note" key={problem}>
+          {problem}
+        </p>
+      ))}
+    </div>
+  );
+}
+
+function connectionProblem({ state, problem, lastHeardMs, api }: Connection): string | null {
+  if (state === 'unauthorized') return 'This server needs its read token, given as token="…".';
+  if (state === 'outdated') return 'The server has been upgraded. Reload this page.';
+  if (problem || state !== 'lost') return problem;
+  if (lastHeardMs !== null) return 'Connection lost. Reconnecting…';
+  return `Cannot reach ${api.base.host}. Trying again…`;
+}
+
+function LiveChart({
+  server,
+  station: id,
+  token,
+  options,
+  theme,
+}: EmbedProps & { station: string; theme: string }): VNode {
+  const connection = useConnection(server, token);
+  const feed = useStationFeed(connection, {
+    station: id,
+    rangeMs: rangeToMs(options.range),
+    untilMs: null,
+    detail: options.panes.some((pane) => pane === 'stec' || pane === 'vtec') ? 'links' : 'station',
+    withReferences: hasReferences(options),
+  });
+  useNow(connection);
+  const { station } = feed;
+  const problem = connectionProblem(connection) ?? feed.refusal;
+  if (!station) {
+    return (
+      <p class="placeholder" role="status">
+        {problem ?? 'Connecting…'}
+      </p>
+    );
+  }
+
+  const reading = readingOf(connection, feed, station, options);
+  const { tone, label, needsExplaining } = reading.condition;
+  const notice = problem ?? (needsExplaining ? station.message : null);
+  return (
+    <>
+      <div class="embed-head">
+        <div>
+          <strong>{station.name}</strong>
+          <OriginChip station={station} />
+          <Chip tone={tone}>{label}</Chip>
+          {station.alerts.map(({ id, rule, severity }) => (
+            <Chip key={id} tone={severity} solid>
+              {RULE_TITLES[rule]}
+            </Chip>
+          ))}
+        </div>
+        <CurrentVtec reading={reading} />
+      </div>
+      {notice && (
+        <p class="embed-notice" role="status" data-tone={tone}>
+          {notice}
+        </p>
+      )}
+      <TecChart feed={feed} station={station} options={options} theme={theme} />
+    </>
+  );
+}

@@ -1,0 +1,51 @@
+import { DAY_MS, HOUR_MS, MINUTE_MS, type Position, type UnixMs } from '../../shared/units.js';
+
+export type TimeZone = 'utc' | 'local';
+
+/** An unknown value is a dash, never 0. */
+export function formatNumber(value: number | null | undefined, digits: number = 1): string {
+  if (value === null || value === undefined || Number.isNaN(value)) return '–';
+  const text = Math.abs(value).toFixed(digits);
+  return value < 0 && Number(text) > 0 ? `−${text}` : text;
+}
+
+export function formatSigned(value: number, digits: number = 1): string {
+  const text = formatNumber(value, digits);
+  return Number(text) > 0 ? `+${text}` : text;
+}
+
+export const zoneOffsetMs = (timeMs: UnixMs, zone: TimeZone): number =>
+  zone === 'utc' ? 0 : -new Date(timeMs).getTimezoneOffset() * MINUTE_MS;
+
+const wallTime = (timeMs: UnixMs, zone: TimeZone): string =>
+  new Date(timeMs + zoneOffsetMs(timeMs, zone)).toISOString();
+
+export const formatDate = (timeMs: UnixMs, zone: TimeZone): string => wallTime(timeMs, zone).slice(0, 10);
+export const formatClock = (timeMs: UnixMs, zone: TimeZone): string => wallTime(timeMs, zone).slice(11, 19);
+
+/** `UTC` or, for local time, such as `UTC+5:30`. */
+export function formatZone(timeMs: UnixMs, zone: TimeZone): string {
+  const minutes = zoneOffsetMs(timeMs, zone) / MINUTE_MS;
+  if (minutes === 0) return 'UTC';
+  const rest = Math.abs(minutes) % 60;
+  return `UTC${formatSigned(Math.trunc(minutes / 60), 0)}${rest ? `:${rest}` : ''}`;
+}
+
+export const formatDateTime = (timeMs: UnixMs, zone: TimeZone): string =>
+  `${formatDate(timeMs, zone)} ${formatClock(timeMs, zone)} ${formatZone(timeMs, zone)}`;
+
+export function formatDuration(durationMs: number): string {
+  const whole = (unitMs: number): number => Math.max(0, Math.floor(durationMs / unitMs));
+  if (durationMs < 2 * MINUTE_MS) return `${whole(1000)} s`;
+  if (durationMs < HOUR_MS) return `${whole(MINUTE_MS)} min`;
+  if (durationMs < 2 * DAY_MS) return `${whole(HOUR_MS)} h ${whole(MINUTE_MS) % 60} min`;
+  return `${whole(DAY_MS)} days`;
+}
+
+export function formatPosition({ lat, lon }: Position, digits: number): string {
+  const part = (degrees: number, positive: string, negative: string): string =>
+    `${Math.abs(degrees).toFixed(digits)}° ${degrees < 0 ? negative : positive}`;
+  return `${part(lat, 'N', 'S')}, ${part(lon, 'E', 'W')}`;
+}
+
+export const countOf = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
