@@ -44,12 +44,11 @@ export class Framer {
     if (this.carried > 0) this.carry.set(bytes.subarray(reached));
   }
 
-  /** Gives up on the unfinished frame and delivers any whole ones behind its preamble. True if there was one. */
-  end(): boolean {
+  /** Gives up on the unfinished frame and delivers any whole ones behind its preamble. */
+  end(): void {
     const filled = this.carried;
     this.carried = 0;
     for (let at = 0; at < filled;) at = this.scan(this.carryView, at + 1, filled, filled);
-    return filled > 0;
   }
 
   /** Delivers the frames that begin before `stop`; returns where an unfinished one begins, or the next byte. */

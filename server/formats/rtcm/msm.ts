@@ -1,6 +1,7 @@
 /** Multiple Signal Messages, 1071 to 1137 (RTCM 10403.3). The data fields are named by their DF numbers. */
 import type { SatelliteObservation, SignalObservation } from '../../gnss/records.js';
 import { satelliteId, type System } from '../../gnss/signals.js';
+import { BEIDOU_LAG_SECONDS } from '../../gnss/time.js';
 import type { BitReader } from './bit-reader.js';
 import { MSM_SIGNALS } from './msm-signals.js';
 import {
@@ -86,9 +87,11 @@ export function decodeMsm(
   const level = msmLevel(type);
   bits.skip(12); // DF003 station id
   const day = system === 'R' ? bits.unsigned(3) : UNKNOWN_DAY; // DF416
-  const timeMs = bits.unsigned(system === 'R' ? 27 : 30); // DF034, or DF004 and its like
+  let timeMs = bits.unsigned(system === 'R' ? 27 : 30); // DF034, or DF004 and its like
   const moreFollow = bits.flag(); // DF393
   bits.skip(3 + 7 + 2 + 2 + 1 + 3); // DF409 issue, reserved, DF411 and DF412 clock, DF417 and DF418 smoothing
+  // Some receivers count the last 14 s of BeiDou's week backwards from 0, in two's complement.
+  if (system === 'C' && timeMs >= 2 ** 30 - BEIDOU_LAG_SECONDS * 1000) timeMs += WEEK_MS - 2 ** 30;
   if (timeMs >= (system === 'R' ? LONGEST_DAY_MS : WEEK_MS)) return null;
 
   const format = level >= 6 ? EXTENDED : STANDARD;

@@ -1,51 +1,81 @@
 import { DAY_MS, type UnixMs } from '../../../shared/units.js';
-import { gpsToUnixMs } from '../../gnss/time.js';
+import type { KeplerEphemeris } from '../../gnss/ephemeris.js';
+import { gpsToUnixMs, WEEK_SECONDS } from '../../gnss/time.js';
 import { decodeKepler } from './ephemerides.js';
 import { Framer } from './framer.js';
 import { KEPLER_LAYOUTS } from './kepler-layouts.js';
-import { WEEK_MS } from './observation-message.js';
+import { decodeLegacy, isLegacyObservation } from './legacy.js';
+import { decodeMsm, msmLevel } from './msm.js';
+import { WEEK_MS, type ObservationMessage } from './observation-message.js';
 import { decodeSystemDate } from './station-messages.js';
-import { WEEK_NUMBER_PERIOD } from './week-numbers.js';
+import { isNearWeekEnd, WEEK_NUMBER_PERIOD } from './week-numbers.js';
 
 const RTCM3_PUBLISHED_MS = Date.UTC(2004, 1);
 const ERA_MS = WEEK_NUMBER_PERIOD * WEEK_MS;
 /** The first satellites are enough, and keep the answer near the start of a long recording. */
-const MAX_WITNESSES = 64;
+const MAX_SATELLITES = 64;
+
+interface Witness {
+  dateMs: UnixMs;
+  /** Its count of weeks or days does not wrap within decades. */
+  isWhole: boolean;
+  weight: number;
+}
 
 /**
- * Roughly when a recording was made, from its first bytes (a megabyte is plenty): good to some hours, as `near`
- * for the decoder. Null if they hold neither a message 1013 nor a Keplerian ephemeris.
+ * Roughly when a recording was made, from its first bytes (a megabyte is plenty): good to a day, as `near` for
+ * the decoder. Null if they hold neither a message 1013 nor a Keplerian ephemeris.
  *
- * Each satellite and the first 1013 has a vote. A date that cannot be, because its week number has wrapped or is
- * on another constellation's count, is moved by whole 1,024 weeks to the last one before `today`.
+ * The first 1013 and each satellite vote. A week number that has wrapped, or is on another constellation's
+ * count, is moved by whole 1,024 weeks to the last such date before `today`.
  */
 export function recordingDate(bytes: Uint8Array, today = new Date()): Date | null {
   const latestMs = today.getTime() + DAY_MS;
-  const witnesses = new Map<string, UnixMs>();
-  const wholeDatesMs: UnixMs[] = [];
-  const hear = (witness: string, timeMs: UnixMs, isWhole: boolean): void => {
-    if (witnesses.has(witness) || witnesses.size === MAX_WITNESSES) return;
-    witnesses.set(witness, timeMs + Math.floor((latestMs - timeMs) / ERA_MS) * ERA_MS);
-    if (isWhole && timeMs >= RTCM3_PUBLISHED_MS && timeMs <= latestMs) wholeDatesMs.push(timeMs);
-  };
+  const witnesses = gatherWitnesses(bytes);
+  const inLatestEra = ({ dateMs }: Witness): UnixMs =>
+    dateMs + Math.floor((latestMs - dateMs) / ERA_MS) * ERA_MS;
+  const weightOf = (group: Witness[]): number => group.reduce((sum, { weight }) => sum + weight, 0);
+  const [majority] = witnesses
+    .map((one) => witnesses.filter((other) => Math.abs(inLatestEra(other) - inLatestEra(one)) < DAY_MS))
+    .sort((a, b) => weightOf(b) - weightOf(a));
+  if (!majority) return null;
+  const whole = majority.find(
+    ({ isWhole, dateMs }) => isWhole && dateMs >= RTCM3_PUBLISHED_MS && dateMs <= latestMs,
+  );
+  return new Date(whole?.dateMs ?? inLatestEra(majority[0]));
+}
 
+function gatherWitnesses(bytes: Uint8Array): Witness[] {
+  const witnesses: Witness[] = [];
+  const ephemerides = new Map<string, KeplerEphemeris>();
+  let observation = null as ObservationMessage | null;
   const framer = new Framer((type, bits) => {
     const layout = KEPLER_LAYOUTS.get(type);
-    const ephemeris = layout && decodeKepler(layout, bits);
-    if (ephemeris)
-      hear(ephemeris.satellite, gpsToUnixMs(ephemeris.referenceTime), 'EC'.includes(layout.system));
-    const dateMs = type === 1013 ? decodeSystemDate(bits) : null;
-    if (dateMs !== null && dateMs >= RTCM3_PUBLISHED_MS) hear('1013', dateMs, true);
+    if (layout && ephemerides.size < MAX_SATELLITES) {
+      const ephemeris = decodeKepler(layout, bits);
+      if (ephemeris && !ephemerides.has(ephemeris.satellite)) ephemerides.set(ephemeris.satellite, ephemeris);
+    } else if (type === 1013 && witnesses.length === 0) {
+      const dateMs = decodeSystemDate(bits) ?? 0;
+      if (dateMs >= RTCM3_PUBLISHED_MS) witnesses.push({ dateMs, isWhole: true, weight: 2 });
+    } else if (observation?.system !== 'G') {
+      if (msmLevel(type) > 0) observation = decodeMsm(type, bits, { unknownSignals: 0 });
+      else if (isLegacyObservation(type)) observation = decodeLegacy(type, bits);
+    }
   });
   framer.push(bytes);
   framer.end();
 
-  const datesMs = [...witnesses.values()];
-  const support = (dateMs: UnixMs): number =>
-    datesMs.filter((other) => Math.abs(other - dateMs) < DAY_MS).length;
-  const [bestMs] = datesMs.toSorted((a, b) => support(b) - support(a));
-  if (bestMs === undefined) return null;
-  const inEarlierEra = wholeDatesMs.find((dateMs) => Math.abs(dateMs + ERA_MS - bestMs) < DAY_MS);
-  const agreeing = datesMs.filter((other) => Math.abs(other - bestMs) < DAY_MS).sort((a, b) => a - b);
-  return new Date(inEarlierEra ?? agreeing[agreeing.length >> 1]);
+  const secondOfWeek = observation?.system === 'G' ? observation.timeMs / 1000 : null;
+  for (const { satellite, referenceTime } of ephemerides.values()) {
+    const isDoubtful = isNearWeekEnd(referenceTime);
+    // The standard's week is that of transmission, which at the week's end only the observations can place.
+    const weekStart = Math.floor(referenceTime / WEEK_SECONDS) * WEEK_SECONDS;
+    const time = isDoubtful && secondOfWeek !== null ? weekStart + secondOfWeek : referenceTime;
+    witnesses.push({
+      dateMs: gpsToUnixMs(time),
+      isWhole: /^[EC]/.test(satellite),
+      weight: isDoubtful ? 0.01 : 1,
+    });
+  }
+  return witnesses;
 }

@@ -3,10 +3,14 @@ import { nearestInPeriod, WEEK_SECONDS, type GpsSeconds } from '../../gnss/time.
 
 /** GPS weeks wrap at this, and the longer counts of the others at multiples of it. */
 export const WEEK_NUMBER_PERIOD = 1024;
-/** Around the week's end, encoders send the week of transmission as often as that of the orbit. */
 const WEEK_END_SECONDS = 4 * 3600;
 /** Recordings come from the past, so offsets are counted from 1,000 weeks before the clock to 24 after. */
 const MIDDLE_OFFSET_WEEKS = 24 - WEEK_NUMBER_PERIOD / 2;
+
+/** There, encoders send the week of transmission as often as that of the orbit's reference time. */
+export function isNearWeekEnd(time: GpsSeconds): boolean {
+  return Math.abs(nearestInPeriod(time, WEEK_SECONDS, 0)) < WEEK_END_SECONDS;
+}
 
 /**
  * Week numbers are too often wrong to date an ephemeris. They are believed only against each other: one that
@@ -21,7 +25,7 @@ export class WeekNumbers {
     const system = systemOf(satellite);
     const weeks = Math.round((timeAsSent - timeByClock) / WEEK_SECONDS);
     const offset = nearestInPeriod(weeks, WEEK_NUMBER_PERIOD, MIDDLE_OFFSET_WEEKS);
-    const isAtWeekEnd = Math.abs(nearestInPeriod(timeByClock, WEEK_SECONDS, 0)) < WEEK_END_SECONDS;
+    const isAtWeekEnd = isNearWeekEnd(timeByClock);
     if (!isAtWeekEnd) {
       const offsets = this.offsets.get(system) ?? new Map<SatelliteId, number>();
       this.offsets.set(system, offsets.set(satellite, offset));
