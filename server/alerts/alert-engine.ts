@@ -50,7 +50,7 @@ export class AlertEngine {
     const silence = (nowMs - (lastDataMs ?? watchedSinceMs)) / 1000;
     // Neither a restart nor one stray epoch is a recovery: data must keep coming for the clear time.
     const { clearSinceMs } = this.trackers.stale.state;
-    const isRecovering = lastDataMs !== null && silence < rule.hold_seconds / 2;
+    const isRecovering = lastDataMs !== null && silence <= rule.hold_seconds;
     if (rule.enabled && isRecovering && clearSinceMs !== null && lastDataMs <= clearSinceMs) return [];
     const quiet = isRecovering ? 'clear' : 'lingering';
     const reading: Reading = {
@@ -62,6 +62,13 @@ export class AlertEngine {
     // The silence is itself the hold time.
     const change = this.trackers.stale.step(nowMs, reading, { ...rule, hold_seconds: 0 });
     return change ? [this.toAlert('stale', change)] : [];
+  }
+
+  resolveAll(timeMs: UnixMs, reason: string): Alert[] {
+    return RULE_NAMES.flatMap((rule) => {
+      const change = this.trackers[rule].resolve(timeMs, reason);
+      return change ? [this.toAlert(rule, change)] : [];
+    });
   }
 
   firing(): Alert[] {

@@ -104,7 +104,7 @@ export class EventTracker {
     return { state: 'firing', event: this.state.event };
   }
 
-  private resolve(timeMs: UnixMs, reason: string): EventChange | null {
+  resolve(timeMs: UnixMs, reason: string): EventChange | null {
     const { event } = this.state;
     this.forgetConditions();
     if (event === null) return null;

@@ -1,0 +1,45 @@
+import type { GnssRecord } from '../gnss/records.js';
+import { gpsToUnixMs } from '../gnss/time.js';
+import { InputError } from '../input-error.js';
+import { median } from '../../shared/statistics.js';
+import { readRecordFiles } from '../sources/file.js';
+import { isSimulator, type Sky } from './sky.js';
+
+/** Passes on the orbits and maps of a source that is read for nothing else. */
+export function navigationSink(sky: Sky, onWarning: (message: string) => void): (record: GnssRecord) => void {
+  let target = sky;
+  return (record) => {
+    if (record.kind === 'station' && isSimulator(record.station)) target = sky.simulated;
+    else if (record.kind === 'warning') onWarning(record.message);
+    else target.absorb(record);
+  };
+}
+
+/** Gives the middle of the first file's ephemerides, which dates observations that carry no date. */
+export async function loadNavigationFiles(
+  paths: string[],
+  sky: Sky,
+  near: Date | undefined,
+  onWarning: (message: string) => void,
+): Promise<Date | undefined> {
+  let date: Date | undefined;
+  for (const path of paths) {
+    const sink = navigationSink(sky, onWarning);
+    const times: number[] = [];
+    let hasMaps = false;
+    for await (const records of readRecordFiles([path], { near, fallbackNear: date })) {
+      for (const record of records) {
+        sink(record);
+        if (record.kind === 'ephemeris') times.push(record.ephemeris.referenceTime);
+        hasMaps ||= record.kind === 'vtec-harmonics';
+      }
+    }
+    if (times.length === 0 && !hasMaps) {
+      throw new InputError(
+        `${path} holds no ephemerides. --nav takes RINEX navigation files, or RTCM with ephemeris messages.`,
+      );
+    }
+    if (times.length > 0) date ??= new Date(gpsToUnixMs(median(times)));
+  }
+  return date;
+}

@@ -1,0 +1,57 @@
+import type { Position, Tecu, UnixMs } from '../../shared/units.js';
+import type { Ephemeris } from '../gnss/ephemeris.js';
+import { EphemerisPool } from '../gnss/ephemeris-pool.js';
+import type { GnssRecord, StationDescription, VtecHarmonics } from '../gnss/records.js';
+import { unixMsToGps } from '../gnss/time.js';
+import { harmonicsVtec } from '../maps/harmonics.js';
+
+const MAP_SPACING_SECONDS = 60;
+/** A day's worth; the earliest received goes first. */
+const MAX_MAPS = 1440;
+const MAX_MAP_AGE_SECONDS = 1800;
+
+/** What all stations share, whichever source it came from: orbits and live global maps. */
+export class Sky {
+  readonly orbits = new EphemerisPool();
+  private readonly maps = new Map<number, VtecHarmonics>();
+  private simulatedTwin: Sky | undefined;
+
+  constructor(private readonly onNewEphemeris?: (ephemeris: Ephemeris) => void) {}
+
+  /** Simulated satellites bear real ones' names, so they get a sky of their own. */
+  get simulated(): Sky {
+    return (this.simulatedTwin ??= new Sky());
+  }
+
+  absorb(record: GnssRecord): void {
+    if (record.kind === 'ephemeris' && this.orbits.add(record.ephemeris))
+      this.onNewEphemeris?.(record.ephemeris);
+    if (record.kind === 'vtec-harmonics') this.addMap(record.harmonics);
+  }
+
+  /** From the newest map that is not from after `timeMs`. */
+  mapVtec(position: Position, timeMs: UnixMs): Tecu | null {
+    if (this.maps.size === 0) return null;
+    const time = unixMsToGps(timeMs);
+    for (let age = 0; age <= MAX_MAP_AGE_SECONDS; age += MAP_SPACING_SECONDS) {
+      const map = this.maps.get(Math.floor((time - age) / MAP_SPACING_SECONDS));
+      if (map && map.time <= time) return harmonicsVtec(map, position, timeMs);
+    }
+    return null;
+  }
+
+  forgetBefore(timeMs: UnixMs): void {
+    this.orbits.forgetBefore(unixMsToGps(timeMs));
+    this.simulatedTwin?.forgetBefore(timeMs);
+  }
+
+  private addMap(map: VtecHarmonics): void {
+    const slot = Math.floor(map.time / MAP_SPACING_SECONDS);
+    if (!this.maps.has(slot)) this.maps.set(slot, map);
+    if (this.maps.size > MAX_MAPS) this.maps.delete(this.maps.keys().next().value as number);
+  }
+}
+
+export function isSimulator({ receiver }: StationDescription): boolean {
+  return receiver?.startsWith('IONOWATCH SIM') ?? false;
+}

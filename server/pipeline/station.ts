@@ -1,0 +1,62 @@
+import type { Tecu, UnixMs } from '../../shared/units.js';
+import type { Epoch, GnssRecord, StationDescription } from '../gnss/records.js';
+import type { SatelliteBiases } from '../gnss/satellite-biases.js';
+import { TecEngine } from '../tec/engine.js';
+import type { MeasuredSample } from '../tec/sample.js';
+import type { TecSettings } from '../tec/settings.js';
+import { isSimulator, type Sky } from './sky.js';
+
+const MAP_REFRESH_MS = 30_000;
+
+export interface StationSetup {
+  settings: TecSettings;
+  sky: Sky;
+  biases?: SatelliteBiases;
+  onWarning(message: string): void;
+}
+
+/** One receiver: what its stream has said about it, and its TEC engine. */
+export class Station {
+  readonly description: StationDescription = {};
+  simulated = false;
+  tec: TecEngine;
+  private sky: Sky;
+  private map: { timeMs: UnixMs; vtec: Tecu | null } = { timeMs: -Infinity, vtec: null };
+
+  constructor(private readonly setup: StationSetup) {
+    this.sky = setup.sky;
+    this.tec = new TecEngine(setup.settings, this.sky.orbits, setup.biases);
+  }
+
+  /** Takes in everything but epochs. */
+  absorb(record: GnssRecord): void {
+    if (record.kind === 'station') this.describe(record.station);
+    else if (record.kind === 'warning') this.setup.onWarning(record.message);
+    else this.sky.absorb(record);
+  }
+
+  measure(epoch: Epoch): MeasuredSample {
+    const sample = this.tec.update(epoch);
+    for (const warning of this.tec.takeWarnings()) this.setup.onWarning(warning);
+    const { position } = this.tec;
+    if (position && Math.abs(sample.timeMs - this.map.timeMs) >= MAP_REFRESH_MS) {
+      this.map = { timeMs: sample.timeMs, vtec: this.sky.mapVtec(position, sample.timeMs) };
+    }
+    sample.mapVtec = this.map.vtec;
+    return sample;
+  }
+
+  private describe(description: StationDescription): void {
+    Object.assign(this.description, description);
+    if (!this.simulated && isSimulator(description)) this.moveToSimulatedSky();
+    this.tec.describe(this.description);
+  }
+
+  private moveToSimulatedSky(): void {
+    const calibration = this.tec.save();
+    this.simulated = true;
+    this.sky = this.setup.sky.simulated;
+    this.tec = new TecEngine(this.setup.settings, this.sky.orbits, this.setup.biases);
+    this.tec.restore(calibration);
+  }
+}

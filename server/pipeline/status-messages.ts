@@ -1,0 +1,21 @@
+import type { TecStatus } from '../../shared/rows.js';
+
+/** What each status of a measurement means, and what the user can do about it. */
+export const TEC_STATUS_MESSAGES: Record<TecStatus, string> = {
+  calibrated: 'Calibrated.',
+  calibrating:
+    'Calibrating: the receiver’s bias is found as the satellites move, which takes an hour or two. ' +
+    'Until then, mind the uncertainty.',
+  uncalibrated: 'Uncalibrated: this method removes no bias, so the level may be wrong by tens of TECU.',
+  negative: 'VTEC is below zero, a sign of bias that has not been removed yet. It is shown as it is.',
+  'no-position':
+    'No usable station position has come, so there is STEC and ROTI but no VTEC. Give it with --position LAT,LON.',
+  'no-ephemerides':
+    'No ephemerides for these satellites and this time, so there is STEC and ROTI but no VTEC. Add a source ' +
+    'of them with --nav: a mount such as BCEP00BKG0 or RTCM3EPH, or a navigation file. For recorded RTCM, check --date.',
+  'single-frequency':
+    'Only one frequency is observed, and TEC needs two. Choose a dual-frequency stream or file.',
+  'no-satellites':
+    'No satellite of the chosen systems is tracked on two frequencies above the mask. ' +
+    'Check --systems, --mask, the position and the antenna.',
+};

@@ -1,0 +1,165 @@
+import { describe, expect, it } from 'vitest';
+import { brief, link, newEngine, play, START_MS } from './samples.js';
+
+const DAY = 86_400;
+
+describe('threshold', () => {
+  it('makes one alert of a value that wavers around the level, and keeps its peak', () => {
+    const vtec = (second) =>
+      second >= 3000 ? 100 : second === 900 ? 140 : second < 600 || second % 60 ? 126 : 122;
+    const changes = play(newEngine(), [0, 4000], (second) => ({ vtec: vtec(second) }));
+    expect(brief(changes)).toEqual(['60 threshold firing warning', '3300 threshold resolved warning']);
+    expect(changes[1]).toMatchObject({ id: changes[0].id, peak: 140, value: 100, satellites: ['G01'] });
+  });
+
+  it('ignores an excess shorter than the hold time, or seen only on both sides of a gap', () => {
+    const engine = newEngine();
+    expect(play(engine, [0, 600], (second) => ({ vtec: second < 60 || second === 570 ? 200 : 100 }))).toEqual(
+      [],
+    );
+    expect(play(engine, [2000, 2030], () => ({ vtec: 200 }))).toEqual([]);
+  });
+
+  it('grows to critical once, under the same id', () => {
+    const changes = play(newEngine(), [0, 3000], (second) => ({ vtec: second % 1200 < 600 ? 130 : 180 }));
+    expect(brief(changes)).toEqual(['60 threshold firing warning', '660 threshold firing critical']);
+    expect(changes[1].id).toBe(changes[0].id);
+  });
+
+  it('judges calibrated values only', () => {
+    expect(play(newEngine(), [0, 3000], () => ({ vtec: 300, status: 'calibrating' }))).toEqual([]);
+  });
+
+  it('fires below a level if one is set, with the lowest value as its peak', () => {
+    const vtec = (second) => (second < 300 ? 4 : second < 600 ? 2 : 30);
+    const changes = play(newEngine({ threshold: { below: 5 } }), [0, 1200], (second) => ({
+      vtec: vtec(second),
+    }));
+    expect(brief(changes)).toEqual(['60 threshold firing warning', '900 threshold resolved warning']);
+    expect(changes[1].peak).toBe(2);
+  });
+
+  it('resolves when the rule is turned off', () => {
+    const engine = newEngine();
+    play(engine, [0, 300], () => ({ vtec: 130 }));
+    engine.rules.threshold.enabled = false;
+    expect(brief(play(engine, [300, 900], () => ({ vtec: 130 })))).toEqual([
+      '300 threshold resolved warning',
+    ]);
+  });
+
+  it('does not fire again after a restart, and resolves the same alert', () => {
+    const before = newEngine();
+    const [fired] = play(before, [0, 300], () => ({ vtec: 130 }));
+    const after = newEngine();
+    after.restore(before.save());
+    const changes = play(after, [3600, 4800], (second) => ({ vtec: second < 4000 ? 130 : 50 }));
+    expect(changes).toMatchObject([{ id: fired.id, state: 'resolved' }]);
+  });
+
+  it('names damaged stored state', () => {
+    expect(() => newEngine().restore('{"version":2}')).toThrow(
+      /stored alert state is damaged or from a newer/,
+    );
+  });
+});
+
+describe('spike', () => {
+  const flare = (second) => 10 * Math.min(1, Math.max(0, (second - 1200) / 180));
+  const sky = (phase) => (second) => ({
+    status: 'calibrating' as const,
+    links: [1, 2, 3, 4, 5].map((number) => link(number, phase(second, number))),
+  });
+
+  it.each([1, 30])('fires once on a common rise before calibration, at %i s', (step) => {
+    const changes = play(
+      newEngine(),
+      [0, 4000, step],
+      sky((second) => ({ stecPhase: flare(second) })),
+    );
+    expect(changes.map(({ rule, state }) => `${rule} ${state}`)).toEqual(['spike firing', 'spike resolved']);
+    expect(Date.parse(changes[0].time) - START_MS).toBeLessThanOrEqual(1290_000);
+    expect(changes[1].peak).toBeCloseTo(8, 1);
+    expect(changes[1].satellites).toHaveLength(5);
+  });
+
+  it.each([
+    ['a steady climb', (second) => ({ stecPhase: second / 30 })],
+    ['a rise on one link', (second, number) => ({ stecPhase: number === 1 ? flare(second) : 0 })],
+    ['a step between arcs', (second) => ({ stecPhase: second < 1200 ? 0 : 50, arc: second < 1200 ? 1 : 2 })],
+    ['a move of the calibration', (second) => ({ stec: flare(second), vtec: flare(second) })],
+  ])('ignores %s', (_, phase) => {
+    expect(play(newEngine(), [0, 4000], sky(phase))).toEqual([]);
+  });
+});
+
+describe('irregularity', () => {
+  const disturbed = (count) => () => ({
+    links: [1, 2, 3, 4].map((n) => link(n, { roti: n <= count ? n : 0.1 })),
+  });
+
+  it('needs two links, and names them', () => {
+    expect(play(newEngine(), [0, 900], disturbed(1))).toEqual([]);
+    expect(play(newEngine(), [0, 900], disturbed(3))).toMatchObject([
+      { rule: 'irregularity', value: 2, satellites: ['G01', 'G02', 'G03'] },
+    ]);
+  });
+});
+
+describe('anomaly', () => {
+  const usual = (second) => 35 + 30 * Math.sin((2 * Math.PI * second) / DAY);
+  const stormOn = (day) => (second) => {
+    const hour = second / 3600 - 24 * day;
+    return { vtec: usual(second) * (hour >= 5 && hour < 8 ? 0.3 : 1) };
+  };
+
+  it('fires on a departure from earlier days, across a restart, and never on the daily cycle', () => {
+    const before = newEngine();
+    expect(play(before, [0, 4 * DAY, 60], stormOn(4))).toEqual([]);
+    const after = newEngine();
+    after.restore(before.save());
+    const changes = play(after, [4 * DAY, 6 * DAY, 60], stormOn(4));
+    expect(brief(changes)).toEqual([
+      `${4 * DAY + 5.5 * 3600} anomaly firing warning`,
+      `${4 * DAY + 8.5 * 3600} anomaly resolved warning`,
+    ]);
+    expect(changes[1].peak).toBeCloseTo(-45.5, 0);
+  });
+
+  it('waits for three days of history', () => {
+    expect(play(newEngine(), [0, 3 * DAY, 60], stormOn(2))).toEqual([]);
+  });
+});
+
+describe('stale', () => {
+  const watch = (engine, [from, to], lastData) =>
+    brief(
+      Array.from({ length: to - from }, (_, index) => from + index).flatMap((second) => {
+        const last = lastData(second);
+        return engine.judgeSilence(
+          START_MS + second * 1000,
+          last === null ? null : START_MS + last * 1000,
+          START_MS + from * 1000,
+        );
+      }),
+    );
+
+  it.each([1, 30, 60])('fires after a silence and resolves once data has come again each %i s', (step) => {
+    const changes = watch(newEngine(), [0, 900], (second) => (second < 300 ? 0 : second - (second % step)));
+    expect(changes).toEqual([
+      '91 stale firing warning',
+      `${300 + Math.max(30, step)} stale resolved warning`,
+    ]);
+  });
+
+  it('is not resolved by one stray epoch, or by a restart', () => {
+    const before = newEngine();
+    expect(watch(before, [0, 900], (second) => (second < 300 ? null : 300))).toEqual([
+      '91 stale firing warning',
+    ]);
+    const after = newEngine();
+    after.restore(before.save());
+    expect(watch(after, [1000, 1400], () => null)).toEqual([]);
+    expect(after.firing()).toHaveLength(1);
+  });
+});
