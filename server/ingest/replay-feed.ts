@@ -1,0 +1,62 @@
+import { setImmediate, setTimeout } from 'node:timers/promises';
+import { from, type Observable } from 'rxjs';
+import type { ReplaySpec } from '../config/stations.js';
+import type { RtcmDecoder } from '../formats/rtcm/decoder.js';
+import type { GnssRecord } from '../gnss/records.js';
+import { gpsToUnixMs } from '../gnss/time.js';
+import { readRecordFiles } from '../sources/file.js';
+import type { StationLease } from '../store/store.js';
+import type { Feed, FeedListener } from './feed.js';
+
+/** A longer gap in the recording is skipped. */
+const MAX_PAUSE_MS = 60_000;
+/** How many epochs may run ahead of the store, and of the other stations' turns. */
+const BURST_EPOCHS = 20;
+
+type FileOptions = Parameters<typeof readRecordFiles>[1];
+
+/** Plays files at the pace of their own times. What is already stored passes without waiting. */
+export class ReplayFeed implements Feed {
+  decoder: RtcmDecoder | null = null;
+  readonly reconnects = 0;
+  private readonly closing = new AbortController();
+
+  constructor(
+    private readonly spec: ReplaySpec,
+    private readonly fileOptions: FileOptions,
+    listener: FeedListener,
+  ) {
+    listener.status('waiting', 'Reading the recording.');
+  }
+
+  records(lease: StationLease): Observable<GnssRecord> {
+    return from(this.paced(lease));
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort();
+  }
+
+  private async *paced(lease: StationLease): AsyncGenerator<GnssRecord> {
+    const { paths, speed } = this.spec;
+    const onRtcm = (decoder: RtcmDecoder): void => void (this.decoder = decoder);
+    let previousMs: number | undefined;
+    let dueMs = performance.now();
+    let epochs = 0;
+    for await (const records of readRecordFiles(paths, { ...this.fileOptions, onRtcm })) {
+      for (const record of records) {
+        const timeMs = record.kind === 'epoch' ? gpsToUnixMs(record.epoch.time) : -Infinity;
+        if (timeMs > (lease.newestMs ?? -Infinity)) {
+          if (++epochs % BURST_EPOCHS === 0) await Promise.all([lease.stored(), setImmediate()]);
+          const pauseMs = speed === 0 ? 0 : (timeMs - (previousMs ?? -Infinity)) / speed;
+          dueMs = pauseMs > MAX_PAUSE_MS ? performance.now() : dueMs + Math.max(0, pauseMs);
+          previousMs = timeMs;
+          const waitMs = dueMs - performance.now();
+          if (waitMs >= 1)
+            await setTimeout(waitMs, undefined, { signal: this.closing.signal }).catch(() => {});
+        }
+        yield record;
+      }
+    }
+  }
+}

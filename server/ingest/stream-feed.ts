@@ -1,0 +1,99 @@
+import { concat, defer, filter, map, type Observable, Subject, type Subscription, tap } from 'rxjs';
+import type { Position } from '../../shared/units.js';
+import type { NetworkSpec } from '../config/stations.js';
+import { RtcmDecoder } from '../formats/rtcm/decoder.js';
+import type { GnssRecord } from '../gnss/records.js';
+import { decodeWith } from '../pipeline/decode.js';
+import { networkSource } from '../sources/network.js';
+import type { Recorder } from '../sources/recorder.js';
+import type { SourceEvent } from '../sources/source-event.js';
+import type { Feed, FeedListener } from './feed.js';
+
+/** About ten minutes of four-constellation MSM7 at 1 Hz. Beyond it the oldest bytes go. */
+const MAX_HELD_BYTES = 1 << 20;
+
+type Body = Extract<SourceEvent, { kind: 'connected' | 'bytes' }>;
+
+export interface StreamFeedOptions {
+  /** Absent for a live stream, whose date is the clock's. */
+  date?: Date;
+  position(): Position | null;
+  recorder?: Recorder;
+}
+
+/**
+ * Connects at once and holds the bytes until its records are asked for. So a store that is down at the
+ * start costs no data, and what was held still meets the stored calibration and alert state.
+ */
+export class StreamFeed implements Feed {
+  readonly decoder: RtcmDecoder;
+  private connections = 0;
+  private held: Body[] | null = [];
+  private heldBytes = 0;
+  private readonly live = new Subject<Body>();
+  private readonly subscription: Subscription;
+
+  constructor(
+    { address, options }: NetworkSpec,
+    private readonly feedOptions: StreamFeedOptions,
+    private readonly listener: FeedListener,
+  ) {
+    this.decoder = new RtcmDecoder({ near: feedOptions.date ?? new Date() });
+    const source = networkSource(address, { ...options, position: feedOptions.position });
+    this.subscription = source.subscribe((event) => this.receive(event));
+  }
+
+  get reconnects(): number {
+    return Math.max(0, this.connections - 1);
+  }
+
+  records(): Observable<GnssRecord> {
+    return defer(() => {
+      const held = this.held ?? [];
+      this.held = null;
+      return concat(held, this.live);
+    }).pipe(
+      tap((event) => {
+        if (event.kind === 'connected')
+          this.decoder.reconnect(this.feedOptions.date ? undefined : new Date());
+      }),
+      filter((event) => event.kind === 'bytes'),
+      map((event) => event.bytes),
+      decodeWith(this.decoder),
+    );
+  }
+
+  async close(): Promise<void> {
+    this.subscription.unsubscribe();
+    await this.feedOptions.recorder?.close();
+  }
+
+  private receive(event: SourceEvent): void {
+    if (event.kind === 'status') return this.listener.status(event.status, event.message);
+    if (event.kind === 'warning') return this.listener.warn(event.message);
+    if (event.kind === 'connected') {
+      this.connections++;
+      this.listener.status('waiting', 'Connected. Waiting for the first observations.');
+    } else {
+      this.listener.received(event.bytes.length);
+      this.feedOptions.recorder?.write(event.bytes, Date.now());
+    }
+    if (this.held) this.hold(this.held, event);
+    else this.live.next(event);
+  }
+
+  private hold(held: Body[], event: Body): void {
+    // A copy, because a small view would keep its whole socket buffer alive.
+    held.push(event.kind === 'bytes' ? { kind: 'bytes', bytes: Uint8Array.from(event.bytes) } : event);
+    this.heldBytes += sizeOf(event);
+    while (this.heldBytes > MAX_HELD_BYTES) {
+      const size = sizeOf(held.shift() as Body);
+      this.heldBytes -= size;
+      this.listener.discarded(size);
+    }
+  }
+}
+
+function sizeOf(event: Body): number {
+  return event.kind === 'bytes' ? event.bytes.length : 1;
+}
