@@ -1,0 +1,37 @@
+import { randomBytes } from 'node:crypto';
+import { Command } from 'commander';
+import { type Flags, loadConfig } from '../config/load.js';
+import { stationSpecs } from '../config/stations.js';
+import { startDemoNetwork } from '../simulator/demo-network.js';
+import { addServerOptions } from './options.js';
+import { startService } from './service.js';
+
+export function demoCommand(): Command {
+  const command = new Command('demo')
+    .description('run simulated stations through the whole real path')
+    .option('--config <file>', 'a YAML file of settings, such as webhooks to try');
+  return addServerOptions(command).action(demo);
+}
+
+async function demo(flags: Flags): Promise<void> {
+  const loaded = await loadConfig(flags);
+  // A token made for this run lets a newcomer try the rule editor. A configured one is never printed.
+  const trialToken = loaded.admin_token ? undefined : randomBytes(16).toString('hex');
+  const network = await startDemoNetwork({});
+  try {
+    const config = {
+      ...loaded,
+      admin_token: loaded.admin_token ?? trialToken,
+      stations: network.stations.map(({ id, name, url }) => ({ id, name, source: [url] })),
+      nav: [],
+      date: undefined,
+      position: undefined,
+    };
+    const url = await startService({ config, stations: stationSpecs(config, []), isTransient: true });
+    console.log(`The ionowatch demo, with simulated data, is at ${url}`);
+    if (trialToken) console.log(`To edit its alert rules as well, open ${url}/#admin=${trialToken}`);
+  } catch (error) {
+    await network.close();
+    throw error;
+  }
+}

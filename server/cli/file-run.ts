@@ -1,0 +1,126 @@
+import { basename } from 'node:path';
+import { Subject } from 'rxjs';
+import type { TecStatus } from '../../shared/rows.js';
+import { tableLabel, toStationId } from '../../shared/station.js';
+import { isoTime } from '../../shared/units.js';
+import { type Flags, loadConfig } from '../config/load.js';
+import type { Config } from '../config/schema.js';
+import { addressOf, tecSettingsOf } from '../config/stations.js';
+import type { RtcmDecoder } from '../formats/rtcm/decoder.js';
+import type { GnssRecord } from '../gnss/records.js';
+import { InputError } from '../input-error.js';
+import { measure } from '../pipeline/chain.js';
+import { loadNavigationFiles } from '../pipeline/navigation-files.js';
+import { Sky } from '../pipeline/sky.js';
+import { Station } from '../pipeline/station.js';
+import { TEC_STATUS_MESSAGES } from '../pipeline/status-messages.js';
+import { readBiasFiles, readRecordFiles } from '../sources/file.js';
+import type { MeasuredSample } from '../tec/sample.js';
+import type { TecSettings } from '../tec/settings.js';
+import { Progress } from './progress.js';
+
+const NO_VTEC_STATUSES: TecStatus[] = ['no-position', 'no-ephemerides', 'single-frequency', 'no-satellites'];
+/** Streams take a few epochs to bring their position and orbits, which is not worth a warning. */
+const NOTABLE_SHARE = 0.1;
+
+/** Files on their way through one station's chain, with progress and warnings on stderr. */
+export interface FileRun {
+  config: Config;
+  settings: TecSettings;
+  station: Station;
+  /** The marker's name, or else the first file's. Settled by the first sample. */
+  readonly id: string;
+  readonly simulated: boolean;
+  /** Reads the files, and yields the samples of each piece read. */
+  samples(): AsyncGenerator<MeasuredSample[]>;
+}
+
+export async function openFileRun(files: string[], flags: Flags): Promise<FileRun> {
+  const config = await loadConfig(flags);
+  const [first] = [...files, ...config.nav].map((source) => {
+    const address = addressOf(source, config);
+    if (address.kind !== 'file')
+      throw new InputError(`${address.label} is a stream. This command reads files; use serve for streams.`);
+    return address;
+  });
+  const progress = new Progress();
+  const onWarning = (message: string): void => progress.note(`warning: ${message}`);
+  const sky = new Sky();
+  const fallbackNear = await loadNavigationFiles(config.nav, sky, config.date, onWarning);
+  const biases = config.biases.length > 0 ? await readBiasFiles(config.biases) : undefined;
+  biases?.warnings.forEach(onWarning);
+  const settings = tecSettingsOf(config);
+  const station = new Station({ settings, sky, biases, onWarning });
+  let id: string | undefined;
+
+  async function* samples(): AsyncGenerator<MeasuredSample[]> {
+    const records = new Subject<GnssRecord>();
+    const counts = new Map<TecStatus, number>();
+    let measured: MeasuredSample[] = [];
+    let failure: { error: unknown } | undefined;
+    let fraction = 0;
+    let decoder: RtcmDecoder | undefined;
+    records.pipe(measure(station)).subscribe({
+      next: (sample) => {
+        counts.set(sample.status, (counts.get(sample.status) ?? 0) + 1);
+        measured.push(sample);
+      },
+      error: (error: unknown) => (failure = { error }),
+    });
+    const batches = readRecordFiles(files, {
+      near: config.date,
+      fallbackNear,
+      glonassChannel: (satellite, time) => sky.orbits.glonassChannel(satellite, time),
+      onProgress: (done) => (fraction = done),
+      onRtcm: (opened) => (decoder = opened),
+    });
+    try {
+      for await (const batch of batches) {
+        for (const record of batch) records.next(record);
+        if (failure) throw failure.error;
+        if (measured.length === 0) continue;
+        const { timeMs } = measured[measured.length - 1];
+        progress.update(() => `${Math.floor(100 * fraction)}% read, at ${isoTime(timeMs)}`);
+        yield measured;
+        measured = [];
+      }
+    } finally {
+      progress.clear();
+    }
+    if (decoder?.stats.crcErrors) onWarning(`${decoder.stats.crcErrors} damaged RTCM frames were skipped.`);
+    if (station.simulated) progress.note('This data is simulated.');
+    explainMissingValues(files, counts, onWarning);
+  }
+
+  return {
+    config,
+    settings,
+    station,
+    samples,
+    get simulated(): boolean {
+      return station.simulated;
+    },
+    get id(): string {
+      return (id ??= tableLabel(toStationId(station.description.marker || first.name), station.simulated));
+    },
+  };
+}
+
+function explainMissingValues(
+  files: string[],
+  counts: Map<TecStatus, number>,
+  warn: (message: string) => void,
+): void {
+  const total = [...counts.values()].reduce((sum, count) => sum + count, 0);
+  if (total === 0) {
+    throw new InputError(
+      `No observations that can give TEC are in ${files.map((file) => basename(file)).join(', ')}. ` +
+        'They come as RINEX observation files, or RTCM 1004, 1012 or MSM4 to MSM7; ephemerides go with --nav.',
+    );
+  }
+  for (const status of NO_VTEC_STATUSES) {
+    const count = counts.get(status) ?? 0;
+    if (count > NOTABLE_SHARE * total)
+      warn(`${count} of ${total} epochs have no VTEC. ${TEC_STATUS_MESSAGES[status]}`);
+  }
+}

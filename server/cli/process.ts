@@ -1,0 +1,64 @@
+import { once } from 'node:events';
+import { Command, Option } from 'commander';
+import { AlertEngine } from '../alerts/alert-engine.js';
+import type { Flags } from '../config/load.js';
+import { rulesOf } from '../config/stations.js';
+import { csvLine } from '../output/csv.js';
+import {
+  ALERT_COLUMNS,
+  alertCells,
+  type Cell,
+  LINK_COLUMNS,
+  linkCells,
+  STATION_COLUMNS,
+  stationCells,
+} from '../output/tables.js';
+import type { MeasuredSample } from '../tec/sample.js';
+import { type FileRun, openFileRun } from './file-run.js';
+import { addMeasurementOptions } from './options.js';
+
+interface Table {
+  columns: string[];
+  rows(sample: MeasuredSample): Cell[][];
+}
+
+const TABLES = {
+  station: (run: FileRun): Table => ({
+    columns: STATION_COLUMNS,
+    rows: (sample) => [stationCells(run.id, sample)],
+  }),
+  links: (run: FileRun): Table => ({ columns: LINK_COLUMNS, rows: (sample) => linkCells(run.id, sample) }),
+  alerts: (run: FileRun): Table => {
+    const engine = new AlertEngine(run, rulesOf('rules', run.config.rules));
+    return { columns: ALERT_COLUMNS, rows: (sample) => engine.judge(sample).map(alertCells) };
+  },
+};
+
+type ProcessFlags = Flags & { output: keyof typeof TABLES; format: 'csv' | 'ndjson' };
+
+export function processCommand(): Command {
+  const command = new Command('process')
+    .description('compute TEC from RINEX or RTCM files of one station, to standard output')
+    .argument('<file...>', 'observations; plain, gzip, .Z or Hatanaka')
+    .addOption(
+      new Option('--output <table>', 'what a row is').choices(Object.keys(TABLES)).default('station'),
+    )
+    .addOption(
+      new Option('--format <name>', 'how rows are written').choices(['csv', 'ndjson']).default('csv'),
+    );
+  return addMeasurementOptions(command).action(printTable);
+}
+
+async function printTable(files: string[], flags: ProcessFlags): Promise<void> {
+  const run = await openFileRun(files, flags);
+  const { columns, rows } = TABLES[flags.output](run);
+  const jsonLine = (cells: Cell[]): string =>
+    `${JSON.stringify(Object.fromEntries(columns.map((name, index) => [name, cells[index]])))}\n`;
+  const line = flags.format === 'csv' ? csvLine : jsonLine;
+  let text = flags.format === 'csv' ? csvLine(columns) : '';
+  for await (const samples of run.samples()) {
+    for (const sample of samples) for (const cells of rows(sample)) text += line(cells);
+    if (text !== '' && !process.stdout.write(text)) await once(process.stdout, 'drain');
+    text = '';
+  }
+}

@@ -1,0 +1,143 @@
+import { join } from 'node:path';
+import type { Logger } from 'pino';
+import { collectDefaultMetrics, Gauge, Registry } from 'prom-client';
+import { defaultDataDir } from '../config/data-dir.js';
+import type { Config } from '../config/schema.js';
+import { readCertificate, type StationSpec } from '../config/stations.js';
+import { type Ingest, startIngest } from '../ingest/ingest.js';
+import { errorMessage } from '../input-error.js';
+import { sendTest } from '../notify/send.js';
+import { createReferenceService } from '../references/worker-service.js';
+import { readIonexFile } from '../sources/file.js';
+import { openEmbeddedStore } from '../store/embedded-store.js';
+import { DEFAULT_RETENTION_MS, type Store } from '../store/store.js';
+import { startWebServer } from '../web/server.js';
+import { createLog } from './log.js';
+
+const SHUTDOWN_LIMIT_MS = 8000;
+
+export interface ServiceOptions {
+  config: Config;
+  stations: StationSpec[];
+  /** Keeps history in memory unless a data folder was asked for. */
+  isTransient: boolean;
+  /** Reads the stations again, on SIGHUP. */
+  reload?(): Promise<StationSpec[]>;
+}
+
+/** Starts the store, ingest and the web server as the role asks, to run until SIGINT or SIGTERM. Gives the address. */
+export async function startService({
+  config,
+  stations,
+  isTransient,
+  reload,
+}: ServiceOptions): Promise<string> {
+  const log = createLog(config.log_level);
+  const registry = new Registry();
+  collectDefaultMetrics({ register: registry });
+  const maps =
+    config.role === 'ingest' ? [] : await Promise.all(config.map.map((path) => readIonexFile(path)));
+  for (const warning of maps.flatMap((map) => map.warnings)) log.warn(warning);
+  const iriDataDir = config.iri_data ?? join(config.data_dir ?? defaultDataDir(), 'iri');
+
+  // Closed from last to first.
+  const closers: (() => Promise<void>)[] = [];
+  const close = async (): Promise<void> => {
+    while (closers.length > 0)
+      await closers
+        .pop()?.()
+        .catch((error: unknown) => log.error(errorMessage(error)));
+  };
+  try {
+    const store = await openStore(config, isTransient, log);
+    closers.push(() => store.close());
+    reportStoreHealth(registry, store);
+    const references = createReferenceService({ iriDataDir, maps, iri: config.iri });
+    closers.push(() => references.close());
+
+    let phase: string | null = 'Starting.';
+    const web = await startWebServer({
+      settings: config,
+      store: config.role === 'ingest' ? null : store,
+      registry,
+      log,
+      readiness: () => phase ?? store.health().problem,
+      references,
+      webhooks: {
+        names: () => config.webhooks.map(({ name }) => name),
+        test: () => sendTest(config.webhooks),
+      },
+    });
+    closers.push(() => web.close());
+
+    const ingest = config.role === 'web' ? null : await startIngest(config, store, registry, log);
+    if (ingest) closers.push(() => ingest.stop());
+    await ingest?.setStations(stations);
+    phase = null;
+
+    if (reload) process.on('SIGHUP', () => void reloadStations(reload, ingest, log));
+    exitOnSignal(log, () => {
+      phase = 'Stopping.';
+      return close();
+    });
+    return web.url;
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+async function openStore(config: Config, isTransient: boolean, log: Logger): Promise<Store> {
+  const retention = { ...DEFAULT_RETENTION_MS, ...config.retention };
+  if (config.redis !== undefined) {
+    const { openRedisStore } = await import('../store/redis-store.js');
+    const ca = readCertificate('redis_ca', config.redis_ca);
+    return openRedisStore({ url: config.redis, password: config.redis_password, ca, retention, log });
+  }
+  const dataDir = config.data_dir ?? (isTransient ? null : defaultDataDir());
+  log.info(
+    dataDir === null
+      ? 'History is kept in memory only; give --data-dir to keep it.'
+      : `History is kept in ${dataDir}.`,
+  );
+  return openEmbeddedStore({ dataDir, retention, log });
+}
+
+function reportStoreHealth(registry: Registry, store: Store): void {
+  const gauge: Gauge = new Gauge({
+    name: 'ionowatch_store_up',
+    help: '1 while the store can be read and written.',
+    registers: [registry],
+    collect: () => gauge.set(Number(store.health().problem === null)),
+  });
+}
+
+async function reloadStations(
+  reload: () => Promise<StationSpec[]>,
+  ingest: Ingest | null,
+  log: Logger,
+): Promise<void> {
+  try {
+    const stations = await reload();
+    await ingest?.setStations(stations);
+    log.info({ stations: stations.length }, 'The stations were reloaded. Other settings need a restart.');
+  } catch (error) {
+    log.error(`The configuration was not reloaded, and nothing has changed: ${errorMessage(error)}`);
+  }
+}
+
+function exitOnSignal(log: Logger, close: () => Promise<void>): void {
+  let isClosing = false;
+  const onSignal = (signal: string): void => {
+    // npm forwards a terminal's Ctrl-C, so one press can arrive twice.
+    if (isClosing) return;
+    isClosing = true;
+    log.info({ signal }, 'Stopping.');
+    setTimeout(() => {
+      log.error('The store did not take the last writes in time.');
+      process.exit(1);
+    }, SHUTDOWN_LIMIT_MS);
+    void close().then(() => process.exit(0));
+  };
+  process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
+}
