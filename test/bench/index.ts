@@ -1,0 +1,29 @@
+/** `npm run bench [name...]`. Run it on a quiet machine: the figures are wall-clock times. */
+import { cpus, totalmem } from 'node:os';
+import { removeScratchFolders } from '../support/scratch.js';
+
+const BENCHMARKS = {
+  process: async () => (await import('./process-speed.js')).benchProcessSpeed(),
+  growth: async () => (await import('./growth.js')).benchGrowth(),
+  iri: async () => (await import('./iri.js')).benchIri(),
+  redis: async () => (await import('./redis-memory.js')).benchRedisMemory(),
+  network: async () => (await import('./network.js')).benchNetwork(),
+};
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+const unknown = names.filter((name) => !(name in BENCHMARKS));
+if (unknown.length > 0) {
+  console.error(`No benchmark ${unknown.join(', ')}. There are: ${Object.keys(BENCHMARKS).join(', ')}.`);
+  process.exit(2);
+}
+console.log(
+  `${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`,
+);
+try {
+  for (const name of names) {
+    console.log(`\n== ${name}`);
+    await BENCHMARKS[name]();
+  }
+} finally {
+  removeScratchFolders();
+}

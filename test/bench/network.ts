@@ -1,0 +1,139 @@
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { WebSocket } from 'ws';
+import { findProgram } from '../../scripts/peers.js';
+import { RtcmBroadcast } from '../../server/simulator/broadcast.js';
+import { startCaster } from '../../server/simulator/caster.js';
+import { SimulatedStation } from '../../server/simulator/station.js';
+import { startServer, writeConfig } from '../support/cli.js';
+import { startRedis } from '../support/redis.js';
+import { cpuSeconds, residentMb, round, SIMULATED_DATE } from './measure.js';
+
+const START_MS = Date.parse(`${SIMULATED_DATE}T12:00:00Z`);
+const CLIENTS_PER_STATION = 2;
+/** Data seconds that are sent but not measured: 12 minutes that fill the ROTI and spike windows, then 1 Hz. */
+const WARM_UP = [
+  ...Array.from({ length: 24 }, (_, index) => 30 * (index - 25)),
+  ...Array.from({ length: 10 }, (_, index) => index - 10),
+];
+/** Two minutes hold every periodic job: filter updates, checkpoints and thinning. */
+const MEASURED_SECONDS = Number(process.env.BENCH_SECONDS ?? 120);
+const SATURATED_P99_MS = 1000;
+
+/** Stations spread evenly over the globe, with every epoch encoded beforehand. */
+function simulate(count: number, seconds: number[]) {
+  return Array.from({ length: count }, (_, index) => {
+    const lat = (Math.asin((1.8 * (index + 0.5)) / count - 0.9) * 180) / Math.PI;
+    const position = { lat, lon: ((index * 137.508) % 360) - 180, height: 0 };
+    const broadcast = new RtcmBroadcast(new SimulatedStation({ position, seed: index + 1 }));
+    const epochs = seconds.map((second) => Buffer.from(broadcast.bytesAt(START_MS + second * 1000)));
+    return { name: `SIM-${index}`, position, epochs, sentMs: new Float64Array(seconds.length) };
+  });
+}
+
+async function until(condition: () => boolean, limitMs: number) {
+  for (const deadline = Date.now() + limitMs; !condition() && Date.now() < deadline;) await sleep(50);
+}
+
+/** The caster, Redis, an ingest process, a web process and the clients, all on this machine. */
+async function run(count: number, measuredSeconds: number) {
+  const seconds = [...WARM_UP, ...Array.from({ length: measuredSeconds }, (_, index) => index)];
+  const stations = simulate(count, seconds);
+  const releases: (() => void)[] = [];
+  const ticks = seconds.map(() => new Promise<void>((resolve) => releases.push(resolve)));
+  let connected = 0;
+  const caster = await startCaster(
+    stations.map(({ name, position, epochs, sentMs }) => ({
+      name,
+      position,
+      async *stream() {
+        connected++;
+        for (const [index, bytes] of epochs.entries()) {
+          await ticks[index];
+          sentMs[index] = performance.now();
+          yield bytes;
+        }
+      },
+    })),
+  );
+  const redis = await startRedis();
+  const config = writeConfig({
+    redis: redis.url,
+    date: SIMULATED_DATE,
+    log_level: 'warn',
+    stations: stations.map(({ name }) => ({ source: caster.url(name) })),
+  });
+  const web = await startServer(['serve', '--role', 'web', '--config', config]);
+  const ingest = await startServer(['serve', '--role', 'ingest', '--config', config]);
+  const sockets: WebSocket[] = [];
+  try {
+    const latencies: number[] = [];
+    let outOfOrder = 0;
+    await until(() => connected >= count, 15_000);
+    for (let client = 0; client < count * CLIENTS_PER_STATION; client++) {
+      const { name, sentMs } = stations[client % count];
+      const socket = new WebSocket(`${web.url.replace('http', 'ws')}/ws`, { skipUTF8Validation: true });
+      let next = 0;
+      socket.on('message', (data: Buffer) => {
+        // Only the head is read: real clients parse on their own machines.
+        const time = /^\{"type":"sample".*?"time":"([^"]+)"/.exec(data.toString('latin1', 0, 120))?.[1];
+        const second = time ? (Date.parse(time) - START_MS) / 1000 : -1;
+        if (second < 0) return;
+        if (second !== next) outOfOrder++;
+        next = second + 1;
+        latencies.push(performance.now() - sentMs[WARM_UP.length + second]);
+      });
+      sockets.push(socket);
+      await once(socket, 'open');
+      socket.send(JSON.stringify({ type: 'subscribe', station: name, detail: 'links' }));
+    }
+
+    const pids = { ingest: ingest.child.pid!, web: web.child.pid!, redis: redis.pid, load: process.pid };
+    let cpuBefore: number[] = [];
+    let dueMs = performance.now();
+    for (const [index, second] of seconds.entries()) {
+      if (second === 0) cpuBefore = Object.values(pids).map(cpuSeconds);
+      releases[index]();
+      dueMs += second < -10 ? Math.max(50, count / 2) : 1000;
+      await sleep(dueMs - performance.now());
+    }
+    const cpu = Object.entries(pids).map(([name, pid], index) => [
+      `${name} CPU %`,
+      round((100 * (cpuSeconds(pid) - cpuBefore[index])) / measuredSeconds),
+    ]);
+    const expected = sockets.length * measuredSeconds;
+    await until(() => latencies.length >= expected, 10_000);
+    const sorted = Float64Array.from(latencies).sort();
+    const percentile = (share: number) => round(sorted[Math.ceil(share * sorted.length) - 1] ?? NaN, 1);
+    return {
+      stations: count,
+      clients: sockets.length,
+      lost: expected - latencies.length,
+      unordered: outOfOrder,
+      'p50 ms': percentile(0.5),
+      'p99 ms': percentile(0.99),
+      'max ms': percentile(1),
+      'ingest MB': round(residentMb(pids.ingest, 'VmHWM')),
+      'web MB': round(residentMb(pids.web, 'VmHWM')),
+      ...Object.fromEntries(cpu),
+    };
+  } finally {
+    for (const socket of sockets) socket.terminate();
+    await Promise.all([ingest.stop(), web.stop()]);
+    await Promise.all([caster.close(), redis.stop()]);
+  }
+}
+
+/** Latency runs from handing an epoch's bytes to the caster's socket until a client has the message. */
+export async function benchNetwork() {
+  if (!findProgram('redis-server')) return console.log('Skipped: needs redis-server.');
+  const chosen = process.env.BENCH_STATIONS?.split(',').map(Number);
+  const rows = [];
+  for (const count of chosen ?? [1, 50, 500, 1000, 1500, 2000, 3000]) {
+    console.error(`${count} simulated stations…`);
+    const row = await run(count, count > 500 ? Math.min(30, MEASURED_SECONDS) : MEASURED_SECONDS);
+    rows.push(row);
+    if (row.lost > 0 || row['p99 ms'] > SATURATED_P99_MS) break;
+  }
+  console.table(rows);
+}
