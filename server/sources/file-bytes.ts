@@ -58,6 +58,19 @@ export class FileBytes {
     }
   }
 
+  /** The first bytes of the content, or all of it if it is shorter. `chunks()` still starts at the start. */
+  async peek(length: number): Promise<Uint8Array> {
+    const parts = [this.head];
+    for (let held = this.head.length; held < length;) {
+      const next = await this.layers[0].next();
+      if (next.done) break;
+      parts.push(next.value);
+      held += next.value.length;
+    }
+    this.head = Buffer.concat(parts);
+    return this.head.subarray(0, length);
+  }
+
   async *chunks(): Chunks {
     let total = 0;
     for await (const chunk of resume(this.head, this.layers[0])) {
@@ -94,12 +107,7 @@ export class FileBytes {
   private async addLayer(layer: Chunks): Promise<void> {
     this.layers.unshift(layer);
     this.head = new Uint8Array(0);
-    while (this.head.length < HEAD_BYTES) {
-      const next = await layer.next();
-      if (next.done) break;
-      this.head = Buffer.concat([this.head, next.value]);
-    }
-    this.format = identifyFormat(this.head);
+    this.format = identifyFormat(await this.peek(HEAD_BYTES));
   }
 
   private async *readStored(): Chunks {

@@ -89,6 +89,7 @@ export class HatanakaObservations extends ObservationBody {
     }
     patchText(epochLine.bytes, line, 0);
     epochLine.length = Math.max(epochLine.length, line.length);
+    epochLine.number = line.number;
     // Events and cycle-slip reports are copied in uncompressed.
     this.verbatim = this.openEpoch(epochLine) > 1;
     this.expectsClock = !this.verbatim;

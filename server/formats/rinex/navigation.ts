@@ -1,3 +1,4 @@
+import type { Ephemeris } from '../../gnss/ephemeris.js';
 import { isSystem, satelliteId, systemOf, type SatelliteId, type System } from '../../gnss/signals.js';
 import type { GpsSeconds } from '../../gnss/time.js';
 import { calendarToGps } from '../calendar.js';
@@ -17,6 +18,8 @@ export class NavigationBody implements RinexBody {
   readonly inEvent = false;
   /** Null between records and in one that is being skipped. */
   private record: { satellite: SatelliteId; clockTime: GpsSeconds; lines: OrbitLines } | null = null;
+  /** Held until the next record starts, since a line too many would have shifted its values. */
+  private finished: Ephemeris | null = null;
   private announcedAsUsable = false;
   private indent = 0;
   private cut = false;
@@ -32,8 +35,10 @@ export class NavigationBody implements RinexBody {
     line.checkLength();
     if (line.isBlank()) return;
     if (line.isBlank(0, 3)) return this.continueRecord(line);
-    if (this.record)
+    this.release();
+    if (this.record) {
       throw new DamagedRecord(`the ephemeris of ${this.record.satellite} before it is incomplete`);
+    }
     if (!line.terminated) this.cut = true;
     else if (line.letter(0) === '>') this.announcedAsUsable = USABLE_RECORD.test(line.text());
     else if (this.version < 4 || this.announcedAsUsable) this.openRecord(line);
@@ -41,7 +46,7 @@ export class NavigationBody implements RinexBody {
 
   recover(line: Line): string {
     const ranIntoNext = this.record !== null && !line.isBlank(0, 3);
-    this.record = null;
+    this.record = this.finished = null;
     try {
       if (ranIntoNext) this.read(line);
     } catch (error) {
@@ -51,7 +56,13 @@ export class NavigationBody implements RinexBody {
   }
 
   end(): boolean {
+    this.release();
     return !this.record && !this.cut;
+  }
+
+  private release(): void {
+    if (this.finished) this.emit({ kind: 'ephemeris', ephemeris: this.finished });
+    this.finished = null;
   }
 
   private openRecord(line: Line): void {
@@ -81,6 +92,9 @@ export class NavigationBody implements RinexBody {
     const endsInsideField = !line.terminated && (line.length - indent) % FIELD_WIDTH !== 0;
     if (endsInsideField && !line.isBlank(line.length - ((line.length - indent) % FIELD_WIDTH)))
       this.cut = true;
+    if (this.finished?.kind === 'kepler') {
+      throw new DamagedRecord(`the ephemeris of ${this.finished.satellite} has a line too many`);
+    }
     if (!record || this.cut) return;
     const { satellite, clockTime, lines } = record;
     const isGlonass = systemOf(satellite) === 'R';
@@ -92,7 +106,6 @@ export class NavigationBody implements RinexBody {
     }
     if (!isLast) return;
     this.record = null;
-    const ephemeris = (isGlonass ? glonassEphemeris : keplerEphemeris)(satellite, clockTime, lines);
-    this.emit({ kind: 'ephemeris', ephemeris });
+    this.finished = (isGlonass ? glonassEphemeris : keplerEphemeris)(satellite, clockTime, lines);
   }
 }

@@ -14,6 +14,9 @@ export interface Slot {
   number: number;
 }
 
+export const UNKNOWN_CHANNEL_WARNING =
+  'some GLONASS satellites give no TEC while their frequency channel is unknown; add GLONASS ephemerides with --nav';
+
 const POWER_FAILURE = 1;
 const CYCLE_SLIP_REPORT = 6;
 /** RINEX 2 leaves the unit of signal strength to the receiver. A value above this shows that it is not dB-Hz. */
@@ -30,6 +33,8 @@ export abstract class ObservationBody implements RinexBody {
 
   /** Held until the next epoch line shows that no line was lost or doubled. Null in a cycle-slip report. */
   private epoch: Epoch | null = null;
+  private epochLineNumber = 0;
+  private releasedTime: GpsSeconds = -Infinity;
   private powerFailed = false;
   private eventLinesLeft = 0;
   private cut = false;
@@ -39,6 +44,7 @@ export abstract class ObservationBody implements RinexBody {
   constructor(
     protected readonly header: ObservationHeader,
     private readonly emit: Emit,
+    private readonly onDamage: (lineNumber: number, message: string) => void,
     private readonly lookUpChannel?: GlonassChannelLookup,
   ) {}
 
@@ -129,7 +135,10 @@ export abstract class ObservationBody implements RinexBody {
       [year, part(1), part(2), part(3), part(4), line.field(shift + 15, 11)],
       this.header.timeScale,
     );
+    if (this.epoch && flag !== CYCLE_SLIP_REPORT && time > this.releasedTime && time < this.epoch.time)
+      this.dropEpochOutOfOrder();
     this.releaseEpoch();
+    this.epochLineNumber = line.number;
     // A cycle-slip report lists slips that were already repaired, in the form of observations.
     if (flag !== CYCLE_SLIP_REPORT) this.epoch = { time, satellites: [] };
     this.powerFailed = flag === POWER_FAILURE;
@@ -193,16 +202,24 @@ export abstract class ObservationBody implements RinexBody {
       this.header.glonassChannels.get(satellite) ?? this.lookUpChannel?.(satellite, time) ?? null;
     if (channel === null && !this.warnedOfChannel) {
       this.warnedOfChannel = true;
-      const message =
-        `GLONASS satellites whose frequency channel is unknown, such as ${satellite}, give no TEC; ` +
-        'add GLONASS ephemerides with --nav';
-      this.emit({ kind: 'warning', message });
+      this.emit({ kind: 'warning', message: UNKNOWN_CHANNEL_WARNING });
     }
     return channel;
   }
 
+  /** One wrong digit in a date must not make all that follows look old. */
+  private dropEpochOutOfOrder(): void {
+    this.onDamage(
+      this.epochLineNumber,
+      'its time is later than that of the next epoch; that epoch is left out',
+    );
+    this.epoch = null;
+  }
+
   private releaseEpoch(): void {
-    if (this.epoch) this.emit({ kind: 'epoch', epoch: this.epoch });
+    if (!this.epoch) return;
+    this.emit({ kind: 'epoch', epoch: this.epoch });
+    this.releasedTime = this.epoch.time;
     this.epoch = null;
   }
 }

@@ -10,7 +10,7 @@ const RINEX2_EPOCH_LINE = /^( [ \d]\d){5}[ \d]{3}\.[ \d]{9}[ \d]{3}\d|^ {28}[2-5
 
 abstract class PlainObservations extends ObservationBody {
   protected readonly lossFromDamage = 'reading goes on at the next whole epoch';
-  /** The satellite and the length of the line that ended the previous epoch. */
+  /** The satellite that has been ending the epochs, and the longest line that it ended one with. */
   private lastEnding: (Slot & { length: number }) | null = null;
 
   protected readValues(line: Line, column: number, firstType: number, count: number): void {
@@ -22,15 +22,18 @@ abstract class PlainObservations extends ObservationBody {
 
   protected closeSatelliteAt(line: Line, slot: Slot): void {
     this.closeSatellite(slot);
-    if (this.satellitesLeft === 0) this.lastEnding = { ...slot, length: line.length };
+    if (this.satellitesLeft > 0) return;
+    this.lastEnding = { ...slot, length: Math.max(line.length, this.usualLength(slot) ?? 0) };
   }
 
-  /** Trailing blanks may be trimmed, so a short line is whole if the previous epoch ended just like it. */
+  /** Trailing blanks may be trimmed, so a short line is whole if its satellite never had a longer one. */
   protected endsEpoch(line: Line, slot: Slot, fullLength: number): boolean {
+    return this.satellitesLeft === 1 && (line.length === this.usualLength(slot) || line.length >= fullLength);
+  }
+
+  private usualLength({ layout, number }: Slot): number | null {
     const last = this.lastEnding;
-    const asBefore =
-      last?.layout === slot.layout && last.number === slot.number && last.length === line.length;
-    return this.satellitesLeft === 1 && (asBefore || line.length >= fullLength);
+    return last?.layout === layout && last.number === number ? last.length : null;
   }
 }
 
@@ -47,7 +50,7 @@ export class Rinex3Observations extends PlainObservations {
   protected isWhole(line: Line): boolean {
     if (line.length < 3) return false;
     const slot = this.readSlot(line, 0);
-    return this.endsEpoch(line, slot, 3 + slot.layout.typeCount * OBSERVATION_WIDTH - 2);
+    return this.endsEpoch(line, slot, 3 + slot.layout.typeCount * OBSERVATION_WIDTH - 1);
   }
 
   protected readEpochLine(line: Line): void {
@@ -80,7 +83,7 @@ export class Rinex2Observations extends PlainObservations {
     const typesLeft = slot.layout.typeCount - this.typesRead;
     return (
       typesLeft <= RINEX2_OBSERVATIONS_PER_LINE &&
-      this.endsEpoch(line, slot, typesLeft * OBSERVATION_WIDTH - 2)
+      this.endsEpoch(line, slot, typesLeft * OBSERVATION_WIDTH - 1)
     );
   }
 

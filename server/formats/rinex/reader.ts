@@ -38,6 +38,9 @@ export class RinexReader implements RecordReader {
   private readonly splitter = new LineSplitter((line) => this.readLine(line));
   private records: GnssRecord[] = [];
   private readonly emit: Emit = (record) => void this.records.push(record);
+  private readonly onDamage = (lineNumber: number, message: string): void => {
+    if (++this.damageCount <= MAX_DAMAGE_WARNINGS) this.warn(`line ${lineNumber} is damaged: ${message}`);
+  };
   private hatanaka = false;
   private header: ObservationHeader | null = null;
   private body: RinexBody | null = null;
@@ -77,9 +80,7 @@ export class RinexReader implements RecordReader {
       body.read(line);
     } catch (error) {
       if (!(error instanceof DamagedRecord)) throw error;
-      const loss = body.recover(line);
-      if (++this.damageCount <= MAX_DAMAGE_WARNINGS)
-        this.warn(`line ${line.number} is damaged: ${error.message}; ${loss}`);
+      this.onDamage(line.number, `${error.message}; ${body.recover(line)}`);
     }
   }
 
@@ -113,7 +114,7 @@ export class RinexReader implements RecordReader {
     }
     this.header = new ObservationHeader(version, text[40].toUpperCase(), this.emit);
     const Body = this.hatanaka ? HatanakaObservations : version < 3 ? Rinex2Observations : Rinex3Observations;
-    return new Body(this.header, this.emit, this.options.glonassChannel);
+    return new Body(this.header, this.emit, this.onDamage, this.options.glonassChannel);
   }
 
   private endBody(): void {

@@ -1,0 +1,115 @@
+import { gzipSync } from 'node:zlib';
+import { describe, expect, it } from 'vitest';
+import type { SatelliteBiases } from '../../../server/gnss/satellite-biases.js';
+import { unixMsToGps } from '../../../server/gnss/time.js';
+import { readBiasFiles } from '../../../server/sources/file.js';
+import { median } from '../../../shared/statistics.js';
+import { readFiles } from '../../support/file-records.js';
+import { biasSinexText, dcbText, ionexText, MADE_START, saved } from '../../support/made-files.js';
+import { describeWith, referencePath } from '../../support/needs.js';
+
+const load = (...contents: (string | Uint8Array)[]) =>
+  readBiasFiles(contents.map((content) => saved('biases', content)));
+function nanoseconds(biases: SatelliteBiases, link: string, time = MADE_START + 100) {
+  const [satellite, higher, lower] = link.split(/[ -]/);
+  const seconds = biases.differenceSeconds(satellite, higher, lower, time);
+  return seconds === null ? null : Number((seconds * 1e9).toFixed(6));
+}
+
+describe('Bias-SINEX', () => {
+  const text = biasSinexText([
+    ['DSB', 'G01', 'C1C-C1W', 1.5],
+    ['DSB', 'G01', 'C1W-C2W', -7],
+    ['DSB', 'G01', 'C2W-C2L', 0.25],
+    ['DSB', 'G01', 'C1W-C2W', -8, 64],
+    ['DSB', 'G02 MADE', 'C1W-C2W', 99],
+    ['OSB', 'E05', 'C1C', 2],
+    ['OSB', 'E05', 'C5Q', 5],
+    ['OSB', 'E05', 'L7Q', 9],
+  ]);
+
+  it.each([
+    ['G01 1W-2W', -7],
+    ['G01 1C-2W', -5.5],
+    ['G01 1C-2L', -5.25],
+    ['G01 1C-2X', -5.25],
+    ['G01 2W-1W', 7],
+    ['G01 1C-5Q', null],
+    ['G02 1W-2W', null],
+    ['E05 1C-5Q', -3],
+    ['E05 1X-5X', -3],
+    ['E05 1C-7Q', null],
+  ])('gives %s as %s ns', async (link, expected) =>
+    expect(nanoseconds(await load(gzipSync(text)), link)).toBe(expected),
+  );
+
+  it('uses the interval that covers the time, else the nearest within 45 days', async () => {
+    const biases = await load(text);
+    const onDay = (day: number) => nanoseconds(biases, 'G01 1W-2W', MADE_START + day * 86_400);
+    expect([-46, -1, 0, 1, 30, 48].map(onDay)).toEqual([null, -7, -7, -8, -8, null]);
+  });
+
+  it("does not join two products' observable-specific biases", async () => {
+    const biases = await load(
+      biasSinexText([['OSB', 'E05', 'C1C', 2]]),
+      biasSinexText([['OSB', 'E05', 'C5Q', 5]]),
+    );
+    expect(nanoseconds(biases, 'E05 1C-5Q')).toBeNull();
+  });
+
+  it('warns of a cut, and takes no half-read number', async () => {
+    const biases = await load(text.slice(0, text.indexOf('0.2500') + 3));
+    expect([nanoseconds(biases, 'G01 1C-2W'), nanoseconds(biases, 'G01 1C-2L')]).toEqual([-5.5, null]);
+    expect(biases.warnings).toEqual([expect.stringMatching(/biases: it is cut off at line 5/)]);
+  });
+
+  it.each([
+    [text.replace('-7.0000', '-7,0000'), /line 4 is damaged: "-7,0000"/],
+    [biasSinexText([['DSB', 'G02 MADE', 'C1W-C2W', 99]]), /no code biases of satellites/],
+    [ionexText(), /expected a Bias-SINEX or CODE DCB file, but it is an IONEX/],
+  ])('refuses a bad file (%#)', (content, cause) => expect(load(content)).rejects.toThrow(cause));
+});
+
+describe('CODE DCB', () => {
+  it('chains its three kinds for GPS and GLONASS, without receivers', async () => {
+    const biases = await load(
+      dcbText('P1-P2', ['G01   -7.000  0.010', 'R02   3.000  0.010', 'G     MADE 12345M001   50.000  0.100']),
+      dcbText('P1-C1', ['G01   1.500  0.010', 'R02   0.500  0.010'], 'YEAR-MONTH 22-03'),
+      dcbText('P2-C2', ['G01   0.250  0.010', 'R02   -1.000  0.010'], 'ENDING DAY 060, 2022'),
+    );
+    const links = ['G01 1W-2W', 'G01 1C-2W', 'G01 1C-2L', 'R02 1P-2P', 'R02 1C-2C'];
+    expect(links.map((link) => nanoseconds(biases, link))).toEqual([-7, -8.5, -8.25, 3, 1.5]);
+    expect(nanoseconds(biases, 'G01 1W-2W', MADE_START + 100 * 86_400)).toBeNull();
+  });
+});
+
+describeWith(['reference data'], 'real products', () => {
+  it.each([
+    [
+      'products-2024-010',
+      'CAS0OPSRAP_20240100000_01D_01D_DCB.BIA.gz',
+      'BRDC00IGS_R_20240100000_01D_MN.rnx.gz',
+      '2024-01-10',
+    ],
+    [
+      'products-2024-010',
+      'GFZ0OPSRAP_20240100000_01D_01D_DCB.BIA.gz',
+      'BRDC00IGS_R_20240100000_01D_MN.rnx.gz',
+      '2024-01-10',
+    ],
+    ['products-2020-001', 'P1P22001_ALL.DCB.Z', 'brdc0010.20n', '2020-01-01'],
+    ['products-2003-103', 'P1P20304.DCB', 'brdc1030.03n', '2003-04-13'],
+  ])('%s/%s follows the broadcast group delays, up to its zero', async (folder, product, navigation, day) => {
+    const biases = await readBiasFiles([referencePath(`data/days/${folder}/${product}`)]);
+    const { ephemerides } = await readFiles([referencePath(`data/days/${folder}/${navigation}`)]);
+    const residuals = ephemerides.flatMap((ephemeris) => {
+      const published = nanoseconds(biases, `${ephemeris.satellite} 1W-2W`, unixMsToGps(Date.parse(day)));
+      return ephemeris.kind === 'kepler' && published !== null
+        ? [published - (1 - (154 / 120) ** 2) * ephemeris.groupDelays.tgd! * 1e9]
+        : [];
+    });
+    const zero = median(residuals);
+    expect(residuals.length).toBeGreaterThan(300);
+    expect(median(residuals.map((residual) => Math.abs(residual - zero)))).toBeLessThan(0.5);
+  });
+});
