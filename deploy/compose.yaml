@@ -1,0 +1,30 @@
+# Untested: this file has not been run. Put ionowatch.yaml beside it, then: docker compose up --build
+x-ionowatch: &ionowatch
+  build: ..
+  restart: unless-stopped
+  depends_on: [redis]
+  environment:
+    IONOWATCH_CONFIG: /etc/ionowatch.yaml
+    IONOWATCH_REDIS: redis://redis:6379
+  volumes:
+    - ./ionowatch.yaml:/etc/ionowatch.yaml:ro
+    - ionowatch:/data
+
+services:
+  redis:
+    image: redis:7
+    command: redis-server --appendonly yes --appendfsync everysec --maxmemory-policy noeviction
+    restart: unless-stopped
+    volumes: [redis:/data]
+  ingest:
+    <<: *ionowatch
+    command: serve --role ingest
+    deploy: { replicas: 2 }
+  web:
+    <<: *ionowatch
+    command: serve --role web
+    ports: ['127.0.0.1:8080:8080']
+
+volumes:
+  redis:
+  ionowatch:
