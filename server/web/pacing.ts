@@ -1,6 +1,5 @@
 /** Keeps bulk work from delaying live samples, and one client's from starving another's. */
 import { setImmediate } from 'node:timers/promises';
-import { Refusal } from './refusal.js';
 
 let lastTurn: Promise<void> = Promise.resolve();
 
@@ -38,16 +37,16 @@ export class QueryQueue {
 
   constructor(
     private readonly maxRunning: number,
-    private readonly maxWaiting = Infinity,
-    private readonly whenFull = '',
+    private readonly waitingLimit?: { count: number; refusal: () => Error },
   ) {}
 
   async run<Result>(address: string, query: () => Promise<Result>): Promise<Result> {
     const queue = this.byAddress.get(address) ?? { running: 0, waiting: [] };
     this.byAddress.set(address, queue);
     if (queue.running < this.maxRunning) queue.running++;
-    else if (queue.waiting.length < this.maxWaiting) await new Promise<void>((go) => queue.waiting.push(go));
-    else throw new Refusal('too-many-queries', this.whenFull);
+    else if (this.waitingLimit && queue.waiting.length >= this.waitingLimit.count)
+      throw this.waitingLimit.refusal();
+    else await new Promise<void>((go) => queue.waiting.push(go));
     try {
       return await query();
     } finally {

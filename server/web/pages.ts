@@ -11,6 +11,9 @@ export const BUILT_CLIENT_DIR = fileURLToPath(
   new URL(import.meta.url.endsWith('.ts') ? '../../dist/client' : '../../client', import.meta.url),
 );
 
+/** The build puts a hash of the content in such a name, so the file never changes. */
+const HASHED_NAME = /-[\w-]{8}\.\w+$/;
+
 /** lightweight-charts adds a style element of its own. */
 const PAGE_POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; " +
@@ -50,11 +53,11 @@ export async function addPages(
   });
 
   app.get<{ Params: { '*': string } }>('/assets/*', options, (request, reply) => {
-    // The build puts a hash of the content in each name.
+    const file = request.params['*'];
     reply.headers({
-      'cache-control': 'public, max-age=31536000, immutable',
+      'cache-control': HASHED_NAME.test(file) ? 'public, max-age=31536000, immutable' : 'no-cache',
       'access-control-allow-origin': '*',
     });
-    return reply.sendFile(request.params['*'], join(clientDir, 'assets'));
+    return reply.sendFile(file, join(clientDir, 'assets'));
   });
 }

@@ -1,5 +1,6 @@
 import type { ErrorBody } from '../../shared/protocol.js';
 import { InputError } from '../input-error.js';
+import { ReferencesBusyError } from '../references/reference-service.js';
 import { StoreUnavailableError } from '../store/store.js';
 
 /** Every reason to refuse a request or a message, with its HTTP status. Each is also a label of a counter. */
@@ -29,6 +30,7 @@ export const REFUSAL_STATUS = {
   'too-many-subscriptions': 429,
   'headers-too-large': 431,
   internal: 500,
+  busy: 503,
   'store-unavailable': 503,
 } as const;
 export type RefusalReason = keyof typeof REFUSAL_STATUS;
@@ -58,6 +60,7 @@ export const unknownStation = (id: string): Refusal =>
 export function toRefusal(error: unknown): Refusal {
   if (error instanceof Refusal) return error;
   if (error instanceof StoreUnavailableError) return new Refusal('store-unavailable', STORE_PROBLEM);
+  if (error instanceof ReferencesBusyError) return new Refusal('busy', error.message);
   if (error instanceof InputError) return new Refusal('bad-request', error.message);
   return new Refusal('internal', 'The server failed. Its log has the cause.');
 }

@@ -17,6 +17,7 @@ import { addPages, BUILT_CLIENT_DIR } from './pages.js';
 import { Refusal } from './refusal.js';
 import type { WebSettings } from './settings.js';
 import { StationDirectory } from './stations/directory.js';
+import { WebSocketOnlyUpgrade } from './upgrade.js';
 
 export interface WebServerOptions {
   settings: WebSettings;
@@ -42,6 +43,12 @@ export interface WebServer {
 
 /** A thousand clients reconnect together after a restart. */
 const LISTEN_BACKLOG = 4096;
+const SOCKET_OPTIONS = {
+  /** How long, in ms, a client that is being closed may take to read why. */
+  closeTimeout: 1000,
+  /** One message for each turn of the event loop, so that a burst of them delays nobody else. */
+  allowSynchronousEvents: false,
+};
 
 export async function startWebServer(options: WebServerOptions): Promise<WebServer> {
   const { settings, store, log } = options;
@@ -63,7 +70,7 @@ export async function startWebServer(options: WebServerOptions): Promise<WebServ
     // The plugin's own hooks come first, as they close the socket of a handshake that a guard refuses.
     if (gateway)
       await app.register(websocket, {
-        options: { maxPayload: settings.limits.message_bytes },
+        options: { ...SOCKET_OPTIONS, maxPayload: settings.limits.message_bytes },
         // Each connection handles its own errors, and lets the close code out before it hangs up.
         errorHandler: () => undefined,
       });
@@ -109,7 +116,12 @@ function createApp(
     bodyLimit: limits.body_bytes,
     requestTimeout,
     connectionTimeout: limits.idle_seconds * 1000,
-    http: { requestTimeout, headersTimeout: requestTimeout, connectionsCheckingInterval: 1000 },
+    http: {
+      IncomingMessage: WebSocketOnlyUpgrade,
+      requestTimeout,
+      headersTimeout: requestTimeout,
+      connectionsCheckingInterval: 1000,
+    },
     forceCloseConnections: true,
     routerOptions: { maxParamLength: 256 },
     frameworkErrors: errors.answer,
@@ -119,8 +131,16 @@ function createApp(
   app.setNotFoundHandler(() => {
     throw new Refusal('not-found', 'There is no such route. /api/v1/openapi.json lists those of the API.');
   });
-  app.removeContentTypeParser('text/plain');
-  app.addHook('onTimeout', async () => metrics.refused('slow-client'));
+  // Many clients declare JSON on every POST, also on one that has no body.
+  const parseJson = app.getDefaultJsonParser('error', 'error');
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser<string>('application/json', { parseAs: 'string' }, (request, body, done) =>
+    body === '' ? done(null) : parseJson(request, body, done),
+  );
+  app.addHook('onTimeout', async (_request, reply) => {
+    // An idle connection between two requests times out too.
+    if (!reply.raw.writableFinished) metrics.refused('slow-client');
+  });
   app.addHook('onResponse', async (request, reply) => {
     const labels = { route: request.routeOptions.url ?? 'none', status: reply.statusCode };
     metrics.requestSeconds.observe(labels, reply.elapsedTime / 1000);

@@ -180,7 +180,7 @@ describe('the overview', () => {
     client.send({ type: 'subscribe-overview' });
     const first = await client.received('overview');
     expect(first).toMatchObject({ complete: true, stations: [{ id: 'HYDE' }, { id: 'BELE' }], removed: [] });
-    expect(first.stations[0].pierce_points[0]).toEqual([17.12, 78.46, 20, 0.13]);
+    expect(first.stations[0].pierce_points[0]).toEqual([17.41, -78.55, 60, 0.1]);
 
     hyde.write(span(1, 50));
     expect(await client.received('overview', 1)).toMatchObject({

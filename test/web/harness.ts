@@ -5,105 +5,37 @@ import { Registry } from 'prom-client';
 import { expect, onTestFinished } from 'vitest';
 import WebSocket from 'ws';
 import type { z } from 'zod';
-import { DEFAULT_RULES } from '../../server/alerts/rule-settings.js';
 import { openEmbeddedStore } from '../../server/store/embedded-store.js';
 import type { Store, StoreReader } from '../../server/store/store.js';
-import type { TecSample } from '../../server/tec/sample.js';
 import { startWebServer, type WebServerOptions } from '../../server/web/server.js';
 import { webSettingsSchema } from '../../server/web/settings.js';
-import type { Alert } from '../../shared/alerts.js';
 import type { ServerMessage } from '../../shared/protocol.js';
 import type { StationState } from '../../shared/station.js';
 import { isoTime } from '../../shared/units.js';
+import * as madeUp from '../store/made-up.js';
 
-export const START_MS = Date.UTC(2024, 0, 10);
+export const { START_MS } = madeUp;
 export const silentLog = pino({ level: 'silent' });
 export const timeAt = (second: number) => isoTime(START_MS + second * 1000);
 export const secondOf = ({ time }: { time: string }) => (Date.parse(time) - START_MS) / 1000;
-export const span = (first: number, last: number, step = 1) =>
-  Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, index) => first + index * step);
+/** Includes `last`. */
+export const span = (first: number, last: number, step = 1) => madeUp.range(first, last + 1, step);
 export const eventually = <Value>(read: () => Value) => expect.poll(read, { timeout: 30_000, interval: 20 });
 
-export function sampleAt(second: number, vtec = 20, linkCount = 2): TecSample {
-  const links = span(1, linkCount).map((number) => ({
-    satellite: `G${String(number).padStart(2, '0')}`,
-    signals: '1C-2W',
-    elevation: 30 + number,
-    azimuth: 123.45,
-    ippLat: 17.123,
-    ippLon: 78.456,
-    stecCode: 41.234,
-    stec: 2 * vtec,
-    mapping: 2,
-    vtec,
-    roti: 0.125,
-  }));
-  const timeMs = START_MS + second * 1000;
-  return {
-    timeMs,
-    vtec,
-    vtecSigma: 1.5,
-    roti: 0.125,
-    satellites: linkCount,
-    status: 'calibrated',
-    elevation: 50,
-    mapVtec: null,
-    links,
-  };
-}
+export const stateOf = (id: string, changes: Partial<StationState> = {}): StationState => ({
+  ...madeUp.stateOf(id),
+  order: undefined,
+  simulated: false,
+  updated: isoTime(Date.now()),
+  ...changes,
+});
 
-export function stateOf(id: string, changes: Partial<StationState> = {}): StationState {
-  return {
-    id,
-    name: id,
-    simulated: false,
-    recorded: true,
-    source: 'day.rtcm',
-    status: 'calibrated',
-    message: 'Receiving.',
-    warnings: [],
-    position: { lat: 17.411, lon: 78.551, height: 500 },
-    receiver: null,
-    antenna: null,
-    mapping: 'slm',
-    shell_height_km: 450,
-    health: {
-      latency_ms: null,
-      epochs_per_second: 1,
-      bytes_per_second: 900,
-      message_types: { 1077: 5 },
-      crc_errors: 0,
-      reconnects: 0,
-    },
-    calibration: {
-      since: timeAt(0),
-      restart_reason: null,
-      receiver_biases: [{ group: 'G 1C-2W', bias: 3, sigma: 1 }],
-    },
-    configured_rules: DEFAULT_RULES,
-    alerts: [],
-    updated: isoTime(Date.now()),
-    last_received: null,
-    ...changes,
-  };
-}
-
-export function alertOf(station: string, started: number, resolved?: number): Alert {
-  return {
+export const alertOf = (station: string, started: number, resolved?: number) =>
+  madeUp.alertAt(started, {
     id: `${station}:spike:${timeAt(started)}`,
     station,
-    rule: 'spike',
-    state: resolved === undefined ? 'firing' : 'resolved',
-    severity: 'warning',
-    started: timeAt(started),
-    time: timeAt(resolved ?? started),
-    value: 3,
-    peak: 4,
-    satellites: ['G01'],
-    message: 'VTEC rose',
-    simulated: false,
-  };
-}
+    ...(resolved !== undefined && { state: 'resolved', time: timeAt(resolved) }),
+  });
 
 export async function memoryStore(retention = {}) {
   const store = await openEmbeddedStore({ dataDir: null, retention, log: silentLog });
@@ -120,7 +52,9 @@ export async function addStation(
 ) {
   const lease = (await store.claim(id))!;
   const write = (times: number[], vtec: (second: number) => number = () => 20, linkCount = 2) =>
-    times.forEach((second) => lease.write({ sample: sampleAt(second, vtec(second), linkCount) }));
+    times.forEach((second) =>
+      lease.write({ sample: madeUp.sampleAt(second, { vtec: vtec(second) }, linkCount) }),
+    );
   write(seconds);
   lease.write({ state: stateOf(id, state) });
   await lease.stored();
@@ -185,17 +119,15 @@ export async function serve(
     return new Promise<{ status: number; headers: IncomingHttpHeaders; text: string }>((resolve, reject) => {
       if (body !== undefined) headers = { 'content-type': 'application/json', ...headers };
       httpRequest(server.url, { path, method, headers, agent: false }, (response) => {
-        response
-          .toArray()
-          .then(
-            (chunks) =>
-              resolve({
-                status: response.statusCode!,
-                headers: response.headers,
-                text: Buffer.concat(chunks).toString(),
-              }),
-            reject,
-          );
+        response.toArray().then(
+          (chunks) =>
+            resolve({
+              status: response.statusCode!,
+              headers: response.headers,
+              text: Buffer.concat(chunks).toString(),
+            }),
+          reject,
+        );
       })
         .on('error', reject)
         .end(typeof body === 'string' ? body : JSON.stringify(body));

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Alert } from '../../../shared/alerts.js';
 import type { LoggedAlert } from '../../../shared/protocol.js';
 import { inSlices, jsonArray } from '../pacing.js';
-import type { StationEntry } from '../stations/directory.js';
+import type { StationEntry } from '../stations/entry.js';
 import { type Api, type ApiContext, requireStation, requireStore } from './context.js';
 import { checkOrder, timeSchema } from './queries.js';
 import { loggedAlertSchema, responses } from './schemas.js';

@@ -8,6 +8,7 @@ import {
 import type { ServerInfo } from '../../../shared/protocol.js';
 import { VERSION } from '../../version.js';
 import { QueryQueue } from '../pacing.js';
+import { Refusal } from '../refusal.js';
 import { addAdminRoutes } from './admin-routes.js';
 import { addAlertRoutes } from './alert-routes.js';
 import type { Api, ApiContext } from './context.js';
@@ -57,11 +58,11 @@ function addRoutes(api: Api, context: ApiContext): void {
   api.setSerializerCompiler(() => (body) => JSON.stringify(body));
 
   const { queued_queries: waiting } = settings.limits;
-  const queue = new QueryQueue(
-    QUERIES_AT_ONCE,
-    waiting,
-    `This address has ${waiting} queries waiting (limits.queued_queries).`,
-  );
+  const queue = new QueryQueue(QUERIES_AT_ONCE, {
+    count: waiting,
+    refusal: () =>
+      new Refusal('too-many-queries', `This address has ${waiting} queries waiting (limits.queued_queries).`),
+  });
   api.addHook('preHandler', (request, reply, done) => {
     if (!request.routeOptions.config.bulk) return done();
     // The turn lasts until the answer is delivered, since that is how long its memory is held.

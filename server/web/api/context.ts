@@ -12,7 +12,8 @@ import type { ReferenceService } from '../../references/reference-service.js';
 import type { StoreReader } from '../../store/store.js';
 import { Refusal, unknownStation } from '../refusal.js';
 import type { WebSettings } from '../settings.js';
-import type { StationDirectory, StationEntry } from '../stations/directory.js';
+import type { StationDirectory } from '../stations/directory.js';
+import type { StationEntry } from '../stations/entry.js';
 
 export type Api = FastifyInstance<
   RawServerDefault,

@@ -5,10 +5,11 @@ import type { References } from '../../../shared/protocol.js';
 import { tableLabel } from '../../../shared/station.js';
 import { DAY_MS, isoTime, type UnixMs } from '../../../shared/units.js';
 import { csvLine, LINK_COLUMNS, linksCsv, STATION_COLUMNS, stationCsv } from '../../output/csv.js';
+import { ReferencesBusyError } from '../../references/reference-service.js';
 import type { TecSample } from '../../tec/sample.js';
 import { QueryQueue } from '../pacing.js';
 import { Refusal } from '../refusal.js';
-import type { StationEntry } from '../stations/directory.js';
+import type { StationEntry } from '../stations/entry.js';
 import { automaticStepSeconds, readHistory } from '../stations/history.js';
 import { readMerged } from '../stations/tiers.js';
 import { readUsualDay } from '../stations/usual-day.js';
@@ -16,14 +17,13 @@ import { type Api, type ApiContext, requireStation } from './context.js';
 import { rangeQuery, resolveRange, stationParams } from './queries.js';
 import { historySchema, referencesSchema, responses, usualDaySchema } from './schemas.js';
 
-/** Each report holds a day of links and keeps the models' thread busy. */
+/** A report holds a whole day of links, so the next is not read until the last is made. */
 const REPORTS_WAITING = 8;
 
 const historyQuery = rangeQuery.extend({
   step: z.coerce
     .number()
-    .int()
-    .min(1)
+    .min(0.01)
     .max(86_400)
     .optional()
     .describe('Seconds between rows. By default the least that gives at most about 3,000'),
@@ -47,7 +47,7 @@ function asDownload(reply: FastifyReply, type: string, name: string): FastifyRep
 export function addHistoryRoutes(api: Api, { directory, store, references, settings }: ApiContext): void {
   const config = { bulk: true };
   const params = stationParams;
-  const reports = new QueryQueue(1, REPORTS_WAITING, 'Too many reports are being made. Try again shortly.');
+  const reports = new QueryQueue(1, { count: REPORTS_WAITING, refusal: () => new ReferencesBusyError() });
 
   api.get(
     '/stations/:id/history',

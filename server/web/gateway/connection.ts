@@ -8,10 +8,8 @@ import { Refusal, type RefusalReason } from '../refusal.js';
 import type { Limits } from '../settings.js';
 
 /** RFC 6455, 7.4.1. */
-export const CLOSE_GOING_AWAY = 1001;
+const CLOSE_GOING_AWAY = 1001;
 const CLOSE_POLICY_VIOLATION = 1008;
-/** How long a closing client may take to read why. */
-const CLOSE_GRACE_MS = 1000;
 const AS_TEXT = { binary: false };
 
 const station = z.string().regex(STATION_ID_PATTERN, 'is not a station id');
@@ -71,7 +69,6 @@ export class Connection {
     // ws has already sent the close code that fits the fault.
     socket.on('error', ({ code }: NodeJS.ErrnoException) => {
       metrics.refused(code === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH' ? 'message-too-large' : 'bad-message');
-      this.close(CLOSE_POLICY_VIOLATION, 'bad-message');
     });
   }
 
@@ -117,9 +114,8 @@ export class Connection {
       );
   }
 
-  close(code: number, reason: string): void {
-    this.socket.close(code, reason);
-    setTimeout(() => this.socket.terminate(), CLOSE_GRACE_MS).unref();
+  goAway(): void {
+    this.socket.close(CLOSE_GOING_AWAY, 'The server is stopping');
   }
 
   private admit(): boolean {
@@ -134,6 +130,6 @@ export class Connection {
   private cutOff(reason: RefusalReason, message: string): void {
     this.metrics.refused(reason);
     this.socket.send(encode({ type: 'error', error: reason, message }), AS_TEXT);
-    this.close(CLOSE_POLICY_VIOLATION, reason);
+    this.socket.close(CLOSE_POLICY_VIOLATION, reason);
   }
 }

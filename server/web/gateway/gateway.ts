@@ -9,7 +9,7 @@ import { Refusal, toRefusal, unknownStation } from '../refusal.js';
 import type { Limits } from '../settings.js';
 import type { DirectoryEvent, StationDirectory } from '../stations/directory.js';
 import { toStation } from '../stations/views.js';
-import { CLOSE_GOING_AWAY, Connection, encode } from './connection.js';
+import { Connection, encode } from './connection.js';
 import { OverviewFeed } from './overview.js';
 import { SampleUpdate, Subscription, type SubscriptionContext } from './subscription.js';
 
@@ -81,7 +81,7 @@ export class Gateway {
   close(): void {
     clearInterval(this.refreshTimer);
     this.overview.close();
-    for (const { connection } of this.clients) connection.close(CLOSE_GOING_AWAY, 'The server is stopping');
+    for (const { connection } of this.clients) connection.goAway();
   }
 
   private receive(client: Client, message: ClientMessage): void {

@@ -64,9 +64,12 @@ export class Subscription {
       if (this.held.push(update) > MAX_HELD_UPDATES) this.held.shift();
       return;
     }
-    const lastMs = this.lastMs ?? -Infinity;
-    if (update.sample.timeMs <= lastMs) return;
-    if (update.previousMs !== null && update.previousMs > lastMs) return this.fallBehind();
+    const { lastMs } = this;
+    const { previousMs } = update;
+    if (lastMs !== null && update.sample.timeMs <= lastMs) return;
+    // A first sample, when the client has had others, means that the store has lost its data.
+    const follows = previousMs === null || lastMs === null ? previousMs === lastMs : previousMs <= lastMs;
+    if (!follows) return this.fallBehind();
     this.lastMs = update.sample.timeMs;
     this.connection.send(update.frame(this.detail));
   }

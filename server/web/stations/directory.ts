@@ -1,34 +1,21 @@
 import type { Logger } from 'pino';
 import { Subject, type Subscription } from 'rxjs';
-import type { Controls } from '../../../shared/alerts.js';
 import { STATE_REFRESH_MS, type StationState } from '../../../shared/station.js';
-import type { UnixMs } from '../../../shared/units.js';
 import { errorMessage } from '../../input-error.js';
 import { type StoreChange, type StoreReader, StoreUnavailableError } from '../../store/store.js';
-import type { TecSample } from '../../tec/sample.js';
 import { inSlices } from '../pacing.js';
 import { STORE_PROBLEM } from '../refusal.js';
-import { Trend, TREND_REACH_MS } from './trend.js';
+import { readStored, type StationEntry } from './entry.js';
+import { Trend } from './trend.js';
 
 const CHECK_INTERVAL_MS = 1000;
 const OFFLINE_AFTER_MS = 3 * STATE_REFRESH_MS;
 const STARTUP_WAIT_MS = 2000;
 const STATIONS_READ_AT_ONCE = 25;
 
-export interface StationEntry {
-  state: StationState;
-  controls: Controls;
-  newest: TecSample | null;
-  trend: Trend;
-  /** By this machine's clock where the refresh was heard, so that a worker's wrong clock does no harm. */
-  refreshedMs: UnixMs;
-  /** Why `state` can no longer be believed. */
-  offline: string | null;
-}
-
 export type DirectoryEvent =
   | Extract<StoreChange, { kind: 'sample' | 'alert' | 'retired' }>
-  /** `urgent` unless only the stream's running figures changed. */
+  /** `urgent` for a change of status, alerts or controls, unlike a routine refresh. */
   | { kind: 'station'; station: string; urgent: boolean }
   /** The station is new, or was read again because changes may have been missed. */
   | { kind: 'loaded'; station: string }
@@ -37,8 +24,8 @@ export type DirectoryEvent =
 /** What the store announced for a station during a read, which is at least as new as what the read gives. */
 type Heard = Partial<Pick<StationEntry, 'controls' | 'newest'>> & { state?: StationState | null };
 
-const headline = ({ status, message, alerts }: StationState): string =>
-  [status, message, ...alerts.map(({ id, severity }) => id + severity)].join('\n');
+const headline = ({ status, alerts }: StationState): string =>
+  [status, ...alerts.map(({ id, severity }) => id + severity)].join('\n');
 
 /** Every station as of now, kept from the store's changes so that clients cost the store nothing. */
 export class StationDirectory {
@@ -173,10 +160,7 @@ export class StationDirectory {
 
   private async readStation(listed: StationState): Promise<void> {
     const { id } = listed;
-    const [controls, newest] = await Promise.all([this.store.controls(id), this.store.newest(id)]);
-    const recent = newest
-      ? await this.store.samples(id, 'summary', newest.timeMs - TREND_REACH_MS, newest.timeMs)
-      : [];
+    const { controls, newest, recent } = await readStored(this.store, id, this.log);
     const { state: heardState, ...heard } = this.heard.get(id) ?? {};
     if (heardState === null) return;
 
@@ -222,7 +206,7 @@ export class StationDirectory {
     try {
       await (anyStation ? this.store.controls(anyStation) : this.store.stations());
     } catch (error) {
-      this.fail(error);
+      if (error instanceof StoreUnavailableError) this.fail(error);
     }
     this.probing = false;
   }

@@ -68,7 +68,7 @@ export async function readHistory(
   range: TimeRange,
   options: { stepSeconds: number; links: boolean },
 ): Promise<AsyncGenerator<string>> {
-  const stepMs = options.stepSeconds * 1000;
+  const stepMs = Math.round(options.stepSeconds * 1000);
   let finest: Tier = stepMs % TIER_STEP_MS.detail === 0 ? 'detail' : 'live';
   if (stepMs % TIER_STEP_MS.summary === 0 && !options.links) finest = 'summary';
 

@@ -2,7 +2,7 @@ import { applyOverrides } from '../../../shared/alerts.js';
 import type { StationOverview } from '../../../shared/protocol.js';
 import type { Station } from '../../../shared/station.js';
 import { rounded, toSampleRow } from '../../output/rows.js';
-import type { StationEntry } from './directory.js';
+import type { StationEntry } from './entry.js';
 
 type Current = Pick<Station, 'status' | 'message' | 'latest' | 'trend' | 'controls'>;
 
