@@ -5,8 +5,8 @@ import { broadcastEphemeris, issueTime, type SimulatedSatellite } from './conste
 import type { LinkPath, Site } from './site.js';
 
 const TRACKING_MASK_SINE = Math.sin(5 * RADIANS_PER_DEGREE);
-/** Paths are computed this often, and a cubic through four of them gives the times between. */
-const KNOT_SECONDS = 30;
+/** Paths are computed this often, and a cubic through four of them gives the times between, to centimetres. */
+const KNOT_SECONDS = 120;
 /** A satellite below the horizon in the middle of such a slot stays below the mask throughout. */
 const SLOT_SECONDS = 600;
 /** Longer than RTCM can tell a lock time. */

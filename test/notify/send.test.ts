@@ -1,0 +1,103 @@
+import { Webhook as Verifier } from 'standardwebhooks';
+import { describe, expect, it } from 'vitest';
+import { alertMessage } from '../../server/notify/messages.js';
+import { sendTest } from '../../server/notify/send.js';
+import { webhookSchema } from '../../server/notify/settings.js';
+import { anAlert, startReceiver } from './receiver.js';
+
+const test = async (webhook: object) =>
+  (await sendTest([webhookSchema.parse({ name: 'ops', ...webhook })]))[0];
+
+describe('sending', () => {
+  const base64Secret = `whsec_${Buffer.from('twenty-four bytes of key').toString('base64')}`;
+
+  it.each([
+    [base64Secret, new Verifier(base64Secret)],
+    ['plain words', new Verifier('plain words', { format: 'raw' })],
+  ])('signs with %s so that the Standard Webhooks library verifies it', async (secret, verifier) => {
+    const receiver = await startReceiver();
+    expect(await test({ url: receiver.url, secret })).toEqual({
+      name: 'ops',
+      ok: true,
+      detail: 'HTTP 200 OK',
+    });
+    const [{ body, headers }] = receiver.requests;
+    expect(verifier.verify(body, headers as Record<string, string>)).toMatchObject({ type: 'test' });
+    expect(() => verifier.verify(`${body} `, headers as Record<string, string>)).toThrow();
+  });
+
+  it('turns credentials in the address into Basic authentication', async () => {
+    const receiver = await startReceiver();
+    await test({ url: receiver.url.replace('//', '//me%40example.org:p%23ss@') });
+    expect(receiver.requests[0].headers.authorization).toBe(`Basic ${btoa('me@example.org:p#ss')}`);
+  });
+
+  it('follows no redirect', async () => {
+    const target = await startReceiver();
+    const receiver = await startReceiver((response) =>
+      response.writeHead(307, { location: target.url }).end(),
+    );
+    expect(await test({ url: receiver.url })).toMatchObject({
+      ok: false,
+      detail: expect.stringContaining('redirects are not followed'),
+    });
+    expect(target.requests).toEqual([]);
+  });
+
+  it('does not wait for the end of a reply', async () => {
+    const receiver = await startReceiver((response) => response.write('and so on'));
+    expect((await test({ url: receiver.url })).ok).toBe(true);
+  });
+
+  it('names the cause of a failure', async () => {
+    const receiver = await startReceiver((response) => response.destroy());
+    expect((await test({ url: receiver.url })).detail).toContain('closed before an answer');
+    expect((await test({ url: receiver.url.replace('http', 'https') })).detail).toContain('TLS failed');
+  });
+});
+
+describe('messages', () => {
+  it('keep text from becoming a Slack mention', () => {
+    const { body } = alertMessage('slack', anAlert({ message: '<!channel> & co' }), undefined, 0);
+    expect(body).toEqual({
+      text: 'WARNING (threshold) HYDE.1: &lt;!channel&gt; &amp; co\n2024-03-20T08:00:00Z · peak 127.5 TECU · E11 G07',
+    });
+  });
+
+  it.each([
+    ['json', '"simulated":true'],
+    ['slack', '[simulated]'],
+    ['alertmanager', '"simulated":"true"'],
+  ] as const)('label simulated alerts in the %s form', (format, label) => {
+    const text = (simulated: boolean) =>
+      JSON.stringify(alertMessage(format, anAlert({ simulated }), undefined, 0));
+    expect(text(true)).toContain(label);
+    expect(text(false)).not.toContain(label);
+  });
+
+  it('never start an Alertmanager alert in the future', () => {
+    const { body } = alertMessage(
+      'alertmanager',
+      anAlert({ state: 'resolved' }),
+      undefined,
+      Date.UTC(2020, 0),
+    );
+    expect(body).toMatchObject([{ startsAt: '2020-01-01T00:00:00Z', endsAt: '2020-01-01T00:00:00Z' }]);
+  });
+});
+
+describe('settings', () => {
+  it.each([
+    ['url', { url: 'ftp://example.org/TOKEN' }],
+    ['url', { url: 'example.org/TOKEN' }],
+    ['url', { url: 'https://me:TOKEN%@example.org' }],
+    ['url', { url: 'https://me:123#TOKEN@example.org' }],
+    ['secret', { secret: 'whsec_TOKEN!' }],
+    ['secret', { format: 'slack', secret: 'TOKEN' }],
+    ['format', { format: 'xml' }],
+  ])('name the key %s and not its value in %j', (key, fields) => {
+    const { error } = webhookSchema.safeParse({ name: 'ops', url: 'https://example.org', ...fields });
+    expect(error?.issues.map(({ path }) => path)).toEqual([[key]]);
+    expect(error?.message).not.toContain('TOKEN');
+  });
+});
