@@ -2,7 +2,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { openRedisStore } from '../../server/store/redis-store.js';
 import { describeWith } from '../support/needs.js';
 import { startRedis } from '../support/redis.js';
-import { addStation, eventually, serve, silentLog, span, stateOf, timeAt } from './harness.js';
+import { addStation, eventually, secondOf, serve, silentLog, span, stateOf, timeAt } from './harness.js';
 
 /** A worker that writes one station, and a client that follows it through a gateway with a store of its own. */
 async function start() {
@@ -73,18 +73,15 @@ describeWith(['redis-server'], 'gateways on Redis', () => {
     await eventually(async () => (await gateway.call('/readyz')).status).toBe(200);
   });
 
-  it('carry on when Redis comes back empty, and do not claim to resume from what it lost', async () => {
-    const { write, lease, client, redis, gateway } = await start();
+  it('repeat nothing when Redis comes back empty and the worker sends its latest writes again', async () => {
+    const { write, lease, client, redis } = await start();
     write(span(1, 5));
     await eventually(client.seconds).toEqual(span(0, 5));
     await redis.restart({ keepData: false });
     write(span(6, 8));
     lease.write({ state: stateOf('HYDE') });
     await eventually(() => client.seconds().at(-1)).toBe(8);
-
-    const returning = await gateway.connect();
-    returning.send({ type: 'subscribe', station: 'HYDE', after: timeAt(1) });
-    expect((await returning.received('snapshot')).resumed).toBe(false);
-    expect(returning.seconds()).toEqual([8]);
+    const live = client.all('sample').map(({ sample }) => secondOf(sample));
+    expect(live).toEqual([...new Set(live)].sort());
   });
 });
