@@ -34,3 +34,13 @@ function layerVtec(layer: VtecHarmonics['layers'][number], latitudeRad: number, 
   }
   return vtec;
 }
+
+/**
+ * Some networks fit a few harmonics to their own region, and the message does not say which. Elsewhere such a
+ * model swings by hundreds of TECU, whereas the real ionosphere's spread over the globe is below its mean.
+ */
+export function isRegional({ layers }: VtecHarmonics): boolean {
+  const mean = layers.reduce((sum, { cosine }) => sum + cosine[0][0], 0);
+  const spread = Math.hypot(...layers.flatMap(({ cosine, sine }) => [...cosine.slice(1), ...sine].flat()));
+  return spread > 2 * mean;
+}
