@@ -35,6 +35,15 @@ const MARGIN = { left: 52, right: 20, bottom: 38 };
 /** Paths are written in whole quarters of a pixel, which takes half the bytes of decimals. */
 const SUBPIXELS = 4;
 
+export function rectangle([left, bottom]: Point, [right, top]: Point): Point[] {
+  return [
+    [left, bottom],
+    [left, top],
+    [right, top],
+    [right, bottom],
+  ];
+}
+
 export function panel(plot: Plot, letter: string): Markup {
   return html`<div class="panel${plot.wide ? ' wide' : ''}">
     <h3>${letter && `(${letter}) `}${plot.title}</h3>

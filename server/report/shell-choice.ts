@@ -6,16 +6,18 @@ import type { TecSample } from '../tec/sample.js';
 import { type Residual, shellResiduals } from './shell-fit.js';
 import { slantArcs, type SlantArcs } from './slant-arcs.js';
 
-export const CANDIDATE_HEIGHTS_KM: Kilometers[] = [250, 300, 350, 400, 450, 500, 550, 600, 700, 800];
+export const CANDIDATE_HEIGHTS_KM: Kilometers[] = [200, 250, 300, 350, 400, 450, 500, 550, 600, 700, 800];
 /** With less, there are too few independent pieces to tell a real difference from chance. */
 export const MIN_HOURS = 8;
 const MIN_SATELLITES = 8;
 /** The model's errors last about this long, so only blocks of this length count as independent. */
 const BLOCK_MS = 2 * HOUR_MS;
+/** A smaller excess is of no practical account, however steady it is. */
+const LEAST_EXCESS = 0.01;
 
 export interface Candidate extends Shell {
   rms: Tecu;
-  /** Its excess over the best candidate is within what chance gives at 95% confidence. */
+  /** Its `rms` is within `ShellChoice.tieRms`. */
   tiesWithBest: boolean;
 }
 
@@ -26,6 +28,8 @@ export interface ShellChoice {
   /** Every function at every one of `CANDIDATE_HEIGHTS_KM`. */
   grid: Candidate[];
   best: Candidate;
+  /** The largest RMS of any candidate that is not shown to be worse than the best at 95% confidence. */
+  tieRms: Tecu;
   inUse: Candidate;
 }
 
@@ -47,17 +51,18 @@ export function chooseShell(samples: TecSample[], position: Position, inUse: She
     Math.sqrt(fit.reduce((sum, { misfit }) => sum + misfit ** 2, 0) / fit.length),
   );
   const best = rms.indexOf(Math.min(...rms));
-  const candidates = shells.map((shell, i) => ({
-    ...shell,
-    rms: rms[i],
-    tiesWithBest: !isWorse(fits[i], fits[best]),
-  }));
+  const tieRms = Math.max(
+    rms[best] * (1 + LEAST_EXCESS),
+    ...rms.filter((_, i) => !isWorse(fits[i], fits[best])),
+  );
+  const candidates = shells.map((shell, i) => ({ ...shell, rms: rms[i], tiesWithBest: rms[i] <= tieRms }));
   return {
     observable,
     arcs: arcs.length,
     points: points.length,
     grid: candidates.slice(1),
     best: candidates[best],
+    tieRms,
     inUse: candidates[0],
   };
 }

@@ -34,9 +34,11 @@ text { fill: #16191d; font-size: 12px; text-anchor: middle; }
 .table { margin: 0 0 28px; overflow-x: auto; break-inside: avoid; }
 table { width: 100%; border-collapse: collapse; border-block: 1.5px solid #16191d; font-size: 13px; font-variant-numeric: tabular-nums; }
 caption { padding-bottom: 6px; }
-th, td { padding: 3px 10px; text-align: right; white-space: nowrap; }
+th, td { padding: 2px 10px; text-align: right; white-space: nowrap; }
 th:first-child { text-align: left; }
 thead tr:last-child { border-bottom: 1px solid #16191d; }
+thead tr:last-child th + th { width: 11%; }
+code { font-size: 13px; white-space: nowrap; }
 tbody th { font-weight: normal; }
 .groups th { text-align: center; background: linear-gradient(#9aa1ab, #9aa1ab) right bottom / calc(100% - 16px) 1px no-repeat; }
 .part th { padding-top: 8px; font-style: italic; }

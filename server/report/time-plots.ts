@@ -4,7 +4,7 @@ import type { Degrees } from '../../shared/units.js';
 import type { Topside } from '../iri/topside.js';
 import type { Link } from '../tec/sample.js';
 import { type Axis, timeAxis, valueAxis } from './axes.js';
-import type { Pen, Plot, Point, Trace } from './plot.js';
+import { type Pen, type Plot, type Point, rectangle, type Trace } from './plot.js';
 import type { Series, Study } from './study.js';
 import { localOffsetMs } from './wording.js';
 
@@ -47,19 +47,11 @@ export function timePlot(study: Study, { raw, ...plot }: Omit<Plot, 'x' | 'top'>
   const endMs = Math.max(recording.endMs, startMs + 1000);
   const maxTicks = plot.wide ? 12 : 6;
   const untilMs = recording.calibratedFromMs ?? endMs;
-  const { min, max } = plot.y;
   const calibrating: Trace = {
     label: 'calibrating',
     pen: { colour: '#00000014', width: 0 },
     as: 'area',
-    lines: [
-      [
-        [startMs, min],
-        [startMs, max],
-        [untilMs, max],
-        [untilMs, min],
-      ],
-    ],
+    lines: [rectangle([startMs, plot.y.min], [untilMs, plot.y.max])],
   };
   const isShaded = !raw && !study.isUncalibrated && untilMs > startMs;
   return {
@@ -99,7 +91,7 @@ export function uncertaintyTrace(study: Study): Trace {
   const edge = (run: number[], side: number): Point[] =>
     run.map((i) => [study.samples[i].timeMs, study.measured[i] + side * sigma[i]]);
   const lines = runsOf(study, settled).map((run) => [...edge(run, 1), ...edge(run, -1).reverse()]);
-  return { label: '±1σ', pen: { colour: '#33507033', width: 0 }, as: 'area', lines };
+  return { label: '±1σ', pen: { colour: '#3f7fc033', width: 0 }, as: 'area', lines };
 }
 
 /** A line for each pass of each satellite, coloured by its elevation. */

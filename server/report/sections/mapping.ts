@@ -15,7 +15,7 @@ export function mappingSection(study: Study, layout: Layout): Section {
   return {
     title: 'From slant to vertical: SLM and MSLM',
     findings: [
-      `For the same STEC, MSLM changes the station’s VTEC from SLM’s by ${change('mslm')} TECU on average, and CODE’s form of MSLM by ${change('mslm-code')}.`,
+      `Against SLM, the paper’s MSLM shifts VTEC by ${change('mslm')} TECU on average, and CODE’s MSLM by ${change('mslm-code')}.`,
     ],
     body: [...singleFigures(study, layout), jointFigure(study, layout), maximaTable(study, layout)],
   };
@@ -44,7 +44,7 @@ function singleFigures(study: Study, layout: Layout): Markup[] {
     functions.flatMap(({ vtec }) => vtec),
   );
   const captions = [
-    'The single-layer model (SLM): each link’s mapping factor (a), and its STEC divided by that factor (b). Links at one time differ because they pierce the ionosphere in different places.',
+    'The single-layer model (SLM): each link’s mapping factor (a), and its STEC divided by that factor (b). Links at one time differ because they pierce the ionosphere in different places, and low ones read low because the plasmasphere hardly grows with slant.',
     'The same for the modified single-layer model (MSLM) as the paper prints it, with the elevation scaled by 0.9782.',
   ];
   return functions.map(({ shell, factors, vtec }, i) =>

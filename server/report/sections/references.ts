@@ -16,7 +16,7 @@ interface Curve {
 /** The measurement against IRI-2012 and the global map. */
 export function referenceSection(study: Study, layout: Layout): Section {
   const iri = TOPSIDES.map((topside) => ({
-    name: `IRI-2012 ${TOPSIDE_NAMES[topside]}`,
+    name: `IRI-2012 (${TOPSIDE_NAMES[topside]})`,
     pen: PENS[topside],
     series: study.iri[topside],
   })).filter(({ series }) => hasValues(series));
@@ -106,21 +106,29 @@ function comparisonFigure(study: Study, layout: Layout, curves: (Curve & { pen: 
 
 function peakTable(study: Study, layout: Layout, measured: Curve[], iri: Curve[]): Markup {
   const iriPeaks = iri.map(({ series }) => study.peak(series)?.vtec ?? NaN);
+  const excess = (vtec = NaN): string[] => iriPeaks.map((iriPeak) => signed(vtec - iriPeak));
   const row = (curve: Curve): string[] => {
     const peak = study.peak(curve.series);
-    const excess = iriPeaks.map((iriPeak) =>
-      iri.includes(curve) ? '' : signed((peak?.vtec ?? NaN) - iriPeak),
-    );
-    return [curve.name, fixed(peak?.vtec), peak ? study.timeName(peak.timeMs) : '–', ...excess];
+    const against = iri.includes(curve) ? iri.map(() => '') : excess(peak?.vtec);
+    return [curve.name, fixed(peak?.vtec), peak ? study.timeName(peak.timeMs) : '–', ...against];
   };
+  const { heightKm } = PAPER.shell;
+  const paperLinks = (['slm', 'mslm'] as const).map((mapping) => {
+    const vtec = study.recording.paperMaxima.vtec(mapping, heightKm);
+    return [`Paper’s method, ${shellName({ mapping, heightKm })}`, fixed(vtec), '', ...excess(vtec)];
+  });
   return layout.table({
-    caption: 'The largest VTEC above the station, measured and from IRI-2012.',
+    caption: 'The largest VTEC, measured and from IRI-2012.',
     groups: [
       ['Largest VTEC', 2],
       ['Minus IRI’s largest (TECU)', iri.length],
     ],
     columns: ['Source', 'TECU', 'UTC', ...TOPSIDES.map((topside) => TOPSIDE_NAMES[topside])],
-    rows: [...measured, ...iri].map(row),
+    rows: [
+      ['Above the station'],
+      ...[...measured, ...iri].map(row),
+      ...(study.recording.paperMaxima.isEmpty ? [] : [['On any one link'], ...paperLinks]),
+    ],
   });
 }
 

@@ -2,7 +2,7 @@ import { type Mapping, MAPPINGS } from '../../../shared/mapping.js';
 import { valueAxis } from '../axes.js';
 import { type Layout, notice, paragraph, type Section } from '../layout.js';
 import { type Content, html, type Markup } from '../markup.js';
-import type { Point, Trace } from '../plot.js';
+import { type Point, rectangle, type Trace } from '../plot.js';
 import { type Candidate, CANDIDATE_HEIGHTS_KM, MIN_HOURS, type ShellChoice } from '../shell-choice.js';
 import type { Study } from '../study.js';
 import { PENS } from '../time-plots.js';
@@ -29,9 +29,11 @@ export function shellSection({ shellChoice: choice }: Study, layout: Layout): Se
       ),
       misfitFigure(choice, layout),
       misfitTable(choice, layout),
-      html`<p class="answer">${answer}</p>`,
+      html`<p class="answer">${answer} ${advice(choice)}</p>`,
       paragraph(
-        'This holds for these hours. The best height changes with season, solar activity and time of day, so compare several days before changing a setting.',
+        `The free biases take up most of the steady plasmasphere, so this is the height of the layer that
+        changes through the day. It varies with season and solar activity: compare several days before changing
+        a setting.`,
       ),
     ],
   };
@@ -41,72 +43,60 @@ const ofFunction = ({ grid }: ShellChoice, mapping: Mapping): Candidate[] =>
   grid.filter((candidate) => candidate.mapping === mapping);
 
 function verdict(choice: ShellChoice): string {
-  const { best, inUse, grid } = choice;
+  const { best, grid } = choice;
   if (grid.every(({ tiesWithBest }) => tiesWithBest)) {
-    return `The data cannot tell any of the mapping functions and shell heights apart, so there is no reason to change ${shellName(inUse)}.`;
+    return 'The data cannot tell any of the mapping functions and shell heights apart.';
   }
   const ranges = MAPPINGS.flatMap((mapping) => {
     const heights = ofFunction(choice, mapping)
       .filter(({ tiesWithBest }) => tiesWithBest)
       .map(({ heightKm }) => heightKm);
-    const range = [...new Set([heights[0], heights.at(-1)])].join('–');
+    const range = [...new Set([heights[0], heights.at(-1)])].join(' to ');
     const isOnlyBest = mapping === best.mapping && range === String(best.heightKm);
     return heights.length === 0 || isOnlyBest ? [] : [`${MAPPING_NAMES[mapping]} at ${range} km`];
   });
   const isAtEdge = [CANDIDATE_HEIGHTS_KM[0], CANDIDATE_HEIGHTS_KM.at(-1)].includes(best.heightKm);
-  const alternatives = new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(ranges);
-  return [
-    `Links agree best with ${shellName(best)}${isAtEdge ? ', the end of the range that was tried' : ''}.`,
-    ranges.length > 0
-      ? `The data cannot tell that from ${alternatives}.`
-      : 'Every other candidate is significantly worse.',
-    inUse.tiesWithBest
-      ? `There is no reason to change the setting in use, ${shellName(inUse)}.`
-      : `The setting in use, ${shellName(inUse)}, leaves ${fixed(100 * (inUse.rms / best.rms - 1), 0)}% more disagreement; ` +
-        `to try the best, use --mapping ${best.mapping} --shell-height ${best.heightKm}.`,
-  ].join(' ');
+  const winner = `Links agree best with ${shellName(best)}${isAtEdge ? ', the end of the range that was tried' : ''}`;
+  if (ranges.length === 0) return `${winner}, and every other candidate is significantly worse.`;
+  return `${winner}, but the data cannot tell that from ${new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(ranges)}.`;
+}
+
+function advice({ best, inUse }: ShellChoice): Content {
+  if (inUse.tiesWithBest) return `There is no reason to change the setting in use, ${shellName(inUse)}.`;
+  return html`The setting in use, ${shellName(inUse)}, leaves ${fixed(100 * (inUse.rms / best.rms - 1), 0)}%
+    more disagreement. To try the best, use
+    <code>--mapping ${best.mapping} --shell-height ${best.heightKm}</code>.`;
 }
 
 function misfitFigure(choice: ShellChoice, layout: Layout): Markup {
-  const points = (candidates: Candidate[]): Point[][] =>
-    candidates.length > 0 ? [candidates.map(({ heightKm, rms }) => [heightKm, rms])] : [];
-  const dots = (label: string, colour: string, width: number, candidates: Candidate[]): Trace => ({
-    label,
-    as: 'dots',
-    pen: { colour, width },
-    lines: points(candidates),
-  });
+  const line = (candidates: Candidate[]): Point[][] => [
+    candidates.map(({ heightKm, rms }) => [heightKm, rms]),
+  ];
   const shown = [...choice.grid, choice.inUse];
+  const x = valueAxis(
+    'Shell height (km)',
+    shown.map(({ heightKm }) => heightKm),
+  );
+  const y = valueAxis('RMS residual (TECU)', [choice.tieRms, ...shown.map(({ rms }) => rms)]);
+  const ties = rectangle([x.min, choice.best.rms], [x.max, choice.tieRms]);
+  const traces: Trace[] = [
+    {
+      label: 'cannot be told from the best',
+      as: 'area',
+      pen: { colour: '#0072b222', width: 0 },
+      lines: [ties],
+    },
+    ...MAPPINGS.map((mapping) => ({
+      label: MAPPING_NAMES[mapping],
+      pen: PENS[mapping],
+      lines: line(ofFunction(choice, mapping)),
+    })),
+    { label: 'in use', as: 'dots', pen: { colour: '#e69f00', width: 11 }, lines: line([choice.inUse]) },
+    { label: 'best', as: 'dots', pen: { colour: '#111', width: 7 }, lines: line([choice.best]) },
+  ];
   return layout.figure(
     'How far the links disagree under each candidate: the RMS of the slant residuals, each multiplied by the sine of its elevation.',
-    [
-      {
-        title: 'Disagreement between links',
-        wide: true,
-        x: valueAxis(
-          'Shell height (km)',
-          shown.map(({ heightKm }) => heightKm),
-        ),
-        y: valueAxis(
-          'RMS residual (TECU)',
-          shown.map(({ rms }) => rms),
-        ),
-        traces: [
-          ...MAPPINGS.map((mapping) => ({
-            label: MAPPING_NAMES[mapping],
-            pen: PENS[mapping],
-            lines: points(ofFunction(choice, mapping)),
-          })),
-          dots('in use', '#e69f0099', 12, [choice.inUse]),
-          dots(
-            'best, or not significantly worse',
-            '#111',
-            5.5,
-            shown.filter(({ tiesWithBest }) => tiesWithBest),
-          ),
-        ],
-      },
-    ],
+    [{ title: 'Disagreement between links', wide: true, x, y, traces }],
   );
 }
 
@@ -116,8 +106,8 @@ function misfitTable(choice: ShellChoice, layout: Layout): Markup {
     return tiesWithBest ? html`<mark>${text}</mark>` : text;
   };
   return layout.table({
-    caption: `RMS residual in TECU. The best is bold. Shaded candidates are not significantly worse: their excess
-      fails a paired t-test at 95%, across satellites or across two-hour blocks.`,
+    caption: `RMS residual in TECU. The best is bold. Shaded candidates are within 1% of it, or no
+      worse than one whose excess fails a paired t-test at 95%, across satellites or across two-hour blocks.`,
     groups: [['Shell height (km)', CANDIDATE_HEIGHTS_KM.length]],
     columns: ['Function', ...CANDIDATE_HEIGHTS_KM.map(String)],
     rows: MAPPINGS.map((mapping) => [MAPPING_NAMES[mapping], ...ofFunction(choice, mapping).map(cell)]),
