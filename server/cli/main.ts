@@ -10,6 +10,8 @@ const COMMANDS: Record<string, () => Promise<Command>> = {
   serve: async () => (await import('./serve.js')).serveCommand(),
   process: async () => (await import('./process.js')).processCommand(),
   mounts: async () => (await import('./mounts.js')).mountsCommand(),
+  iri: async () => (await import('./iri.js')).iriCommand(),
+  report: async () => (await import('./report.js')).reportCommand(),
   simulate: async () => (await import('./simulate.js')).simulateCommand(),
 };
 

@@ -101,5 +101,8 @@ function launch(workerData: ReferenceOptions): Worker {
     return new Worker(new URL('worker.js', import.meta.url), { workerData });
   // Run from source, as in tests, a thread does not inherit the loader that compiles TypeScript.
   const entry = JSON.stringify(new URL('worker.ts', import.meta.url).href);
-  return new Worker(`require('tsx/esm/api').register(); import(${entry});`, { eval: true, workerData });
+  return new Worker(`import('tsx/esm/api').then(({ register }) => (register(), import(${entry})));`, {
+    eval: true,
+    workerData,
+  });
 }

@@ -1,0 +1,118 @@
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { z } from 'zod';
+import { DAY_MS, isoTime, MINUTE_MS, type UnixMs } from '../../shared/units.js';
+import { type Flags, loadConfig } from '../config/load.js';
+import { InputError } from '../input-error.js';
+import { verticalTec } from '../iri/electron-content.js';
+import { iriProfile, type IriProfile, LOWEST_HEIGHT_KM } from '../iri/profile.js';
+import { monthName } from '../iri/solar-activity.js';
+import { TOPSIDES } from '../iri/topside.js';
+import { csvLine } from '../output/csv.js';
+import { fetchIriData } from '../references/iri-fetch.js';
+import { IriFolder } from '../references/iri-folder.js';
+import { parseNumber } from './arguments.js';
+import {
+  addIriFolderOptions,
+  addIriOptions,
+  type IriFlags,
+  iriFolderOf,
+  iriSettingsOf,
+} from './iri-options.js';
+import { Progress } from './progress.js';
+
+const PROFILE_STEP_KM = 5;
+
+/** A row follows the time in each. */
+const TABLES = {
+  tec: {
+    columns: TOPSIDES.map((topside) => `tec_${topside}`),
+    rows(profile: IriProfile, upperHeightKm: number): string[][] {
+      const tec = verticalTec(profile, upperHeightKm);
+      return [TOPSIDES.map((topside) => tec[topside].toFixed(4))];
+    },
+  },
+  profile: {
+    columns: ['height', ...TOPSIDES.map((topside) => `ne_${topside}`)],
+    rows(profile: IriProfile, upperHeightKm: number): string[][] {
+      const rows: string[][] = [];
+      for (let km = LOWEST_HEIGHT_KM; km <= upperHeightKm; km += PROFILE_STEP_KM) {
+        rows.push([String(km), ...TOPSIDES.map((topside) => profile.density(topside, km).toExponential(4))]);
+      }
+      return rows;
+    },
+  },
+};
+
+type ModelFlags = Flags & IriFlags & { time?: UnixMs; step: number; output: keyof typeof TABLES };
+
+export function iriCommand(): Command {
+  const fetchCommand = new Command('fetch')
+    .description('download or renew the data files that IRI needs (1 MB)')
+    .option('--from <url>', 'a mirror: a web folder that holds the published files');
+  const command = new Command('iri')
+    .description('vertical TEC or electron density from IRI-2012 with three topsides, as CSV')
+    .option('--position <LAT,LON>', 'the place')
+    .addOption(
+      new Option('--time <ISO>', 'one moment, in UTC unless it names an offset')
+        .argParser(parseTime)
+        .conflicts('date'),
+    )
+    .option('--date <YYYY-MM-DD>', 'a whole UTC day')
+    .option('--step <minutes>', 'between the rows of a day', parseNumber(0.1, 1440), 60)
+    .addOption(
+      new Option('--output <table>', 'TEC, or electrons/m³ every 5 km')
+        .choices(Object.keys(TABLES))
+        .default('tec'),
+    )
+    .option('--config <file>', 'a YAML file of settings, which flags and IONOWATCH_* variables override');
+  return addIriOptions(command)
+    .action(printModel)
+    .addCommand(addIriFolderOptions(fetchCommand).action(fetchFiles));
+}
+
+function parseTime(text: string): UnixMs {
+  const complete = text.replace(/(T\d\d:\d\d)(?!:)/, '$1:00').replace(/(T[\d:.]+)$/, '$1Z');
+  if (z.iso.datetime({ offset: true }).safeParse(complete).success) return Date.parse(complete);
+  throw new InvalidArgumentError('(expected a time such as 2014-09-11T09:00:00Z)');
+}
+
+async function printModel(flags: ModelFlags): Promise<void> {
+  const config = await loadConfig(flags);
+  const { position, date } = config;
+  if (!position) throw new InputError('Give the place with --position LAT,LON.');
+  const stepMs = Math.round(flags.step * MINUTE_MS);
+  const day =
+    date && Array.from({ length: Math.ceil(DAY_MS / stepMs) }, (_, i) => date.getTime() + i * stepMs);
+  const times = flags.time === undefined ? day : [flags.time];
+  if (!times) throw new InputError('Give a moment with --time, or a day with --date.');
+
+  const folder = iriFolderOf(config);
+  const model = new IriFolder(folder).model(iriSettingsOf(config, flags));
+  if (typeof model === 'string') throw new InputError(`${folder}: ${model}`);
+  const { columns, rows } = TABLES[flags.output];
+  let text = csvLine(['time', ...columns]);
+  for (const timeMs of times) {
+    const profile = iriProfile(model.data, model.settings, position, timeMs);
+    for (const row of rows(profile, model.settings.upperHeightKm)) text += csvLine([isoTime(timeMs), ...row]);
+    process.stdout.write(text);
+    text = '';
+  }
+}
+
+async function fetchFiles({ from }: { from?: string }, command: Command): Promise<void> {
+  const mirror = from === undefined ? undefined : URL.parse(from);
+  if (mirror === null || (mirror && !/^https?:$/.test(mirror.protocol))) {
+    throw new InputError(
+      '--from: expected an http:// or https:// address. For files on disk, use --iri-data.',
+    );
+  }
+  const folder = iriFolderOf(await loadConfig(command.optsWithGlobals()));
+  const progress = new Progress();
+  const onProgress = (file: string, bytes: number, isDone: boolean): void => {
+    const amount = `${file}, ${Math.round(bytes / 1000)} kB`;
+    if (isDone) progress.note(`downloaded ${amount}`);
+    else progress.update(() => `downloading ${amount}`);
+  };
+  const { indices } = await fetchIriData(folder, { mirror, onProgress }).finally(() => progress.clear());
+  console.log(`The IRI files are in ${folder}. Their solar indices run to ${monthName(indices.lastMonth)}.`);
+}

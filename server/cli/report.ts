@@ -1,0 +1,102 @@
+import { constants } from 'node:fs';
+import { access, open, rename, rm, writeFile } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
+import { Command } from 'commander';
+import { type Flags, loadConfig } from '../config/load.js';
+import { tecSettingsOf } from '../config/stations.js';
+import { errorMessage, InputError } from '../input-error.js';
+import { IriFolder } from '../references/iri-folder.js';
+import { StudyReport } from '../report/report.js';
+import { readIonexFile } from '../sources/file.js';
+import { collect } from './arguments.js';
+import { openFileRun } from './file-run.js';
+import { addIriOptions, type IriFlags, iriFolderOf, iriSettingsOf } from './iri-options.js';
+import { addMeasurementOptions } from './options.js';
+import { Progress } from './progress.js';
+
+const MAX_FILES_NAMED = 6;
+
+type ReportFlags = Flags & IriFlags & { out: string };
+
+export function reportCommand(): Command {
+  const command = new Command('report')
+    .description('the SLM/MSLM study of one station against IRI-2012 and a global map, as one HTML page')
+    .argument('<file...>', 'RINEX or RTCM observations; a whole day is best')
+    .requiredOption('--out <file.html>', 'where to write the page')
+    .option('--map <file>', 'a global map in IONEX to compare with; repeatable', collect);
+  return addIriOptions(addMeasurementOptions(command)).action(writeReport);
+}
+
+async function writeReport(files: string[], flags: ReportFlags): Promise<void> {
+  const config = await loadConfig(flags);
+  await checkWritable(flags.out);
+  const progress = new Progress();
+  const maps = await Promise.all(config.map.map(readIonexFile));
+  const iri = new IriFolder(iriFolderOf(config)).model(iriSettingsOf(config, flags));
+  const mapWarnings = maps.flatMap(({ warnings }) => warnings);
+  for (const warning of [...mapWarnings, ...(typeof iri === 'string' ? [iri] : [])])
+    progress.note(`warning: ${warning}`);
+
+  // The page always shows both methods. With `--method paper`, calibration uses that method's links and shell.
+  const { shell, mask, systems } = tecSettingsOf(config);
+  const measurement = {
+    method: 'calibrated',
+    mask: String(mask),
+    shellHeight: String(shell.heightKm),
+    systems: systems.join(''),
+  };
+  const run = await openFileRun(files, { ...(flags as Flags), ...measurement });
+  const report = new StudyReport();
+  for await (const samples of run.samples()) for (const sample of samples) report.add(sample);
+
+  const subject = {
+    name: run.id,
+    simulated: run.simulated,
+    position: run.station.tec.position,
+    receiver: run.station.description.receiver ?? null,
+    source: [files, config.nav, config.biases, config.map].flatMap(fileNames).join(', '),
+    shell,
+    warnings: mapWarnings,
+  };
+  await replaceFile(flags.out, report.html(subject, { iri, maps }));
+  console.log(`Wrote ${flags.out}`);
+}
+
+function fileNames(paths: string[]): string[] {
+  const names = paths.map((path) => basename(path));
+  return names.length > MAX_FILES_NAMED ? [`${names[0]} and ${names.length - 1} more`] : names;
+}
+
+/** Fails before the long work, and keeps a slip such as `--out *.rnx` from destroying observations. */
+async function checkWritable(path: string): Promise<void> {
+  let start: string;
+  try {
+    await access(dirname(path), constants.W_OK);
+    if (
+      !(await access(path).then(
+        () => true,
+        () => false,
+      ))
+    )
+      return;
+    const file = await open(path);
+    const { buffer, bytesRead } = await file.read().finally(() => file.close());
+    start = buffer.toString('utf8', 0, bytesRead).trim();
+  } catch (error) {
+    throw new InputError(`--out: ${errorMessage(error)}`);
+  }
+  if (start !== '' && !start.startsWith('<') && !/\.html?$/i.test(path)) {
+    throw new InputError(`--out: ${path} exists and is not an HTML page, so it is left alone.`);
+  }
+}
+
+async function replaceFile(path: string, text: string): Promise<void> {
+  const partial = `${path}.${process.pid}.partial`;
+  try {
+    await writeFile(partial, text);
+    await rename(partial, path);
+  } catch (error) {
+    await rm(partial, { force: true });
+    throw new InputError(`--out: ${errorMessage(error)}`);
+  }
+}
