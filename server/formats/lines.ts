@@ -22,11 +22,11 @@ export function isDigit(byte: number): boolean {
   return byte >= ZERO && byte <= ZERO + 9;
 }
 
-/** UTF-8 where it is valid, else Latin-1. Control characters become blanks, so the text is safe to show. */
+/** UTF-8 where it is valid, else Latin-1. Control characters and no-break spaces become blanks. */
 export function decodeText(bytes: Uint8Array): string {
   let text = UTF8.decode(bytes);
   if (text.includes('\ufffd')) text = Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
-  return text.replace(/\p{Cc}/gu, ' ');
+  return text.replace(/[\p{Cc}\u00a0]/gu, ' ');
 }
 
 /** A view of one line, without its ending. Columns count from 0 and are blank past the end. */

@@ -14,7 +14,7 @@ export class UnixDecompressor {
   damaged = false;
 
   private readonly prefixes = new Uint16Array(TABLE_SIZE);
-  private readonly suffixes = Uint8Array.from({ length: TABLE_SIZE }, (_, code) => code);
+  private readonly suffixes = new Uint8Array(TABLE_SIZE);
   private readonly lengths = new Uint16Array(TABLE_SIZE).fill(1);
   private readonly output = new Uint8Array(PIECE_BYTES + TABLE_SIZE);
   private outputLength = 0;
@@ -29,6 +29,10 @@ export class UnixDecompressor {
   private bitCount = 0;
   private codesInGroup = 0;
   private paddingBytes = 0;
+
+  constructor() {
+    for (let byte = 0; byte < CLEAR_CODE; byte++) this.suffixes[byte] = byte;
+  }
 
   *push(bytes: Uint8Array): Generator<Uint8Array> {
     for (let at = 0; at < bytes.length && !this.damaged;) {

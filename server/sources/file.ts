@@ -86,7 +86,7 @@ class FileSeries {
   /** A decoder would take an overlap, or a gap of days, for another week. */
   private runsInto({ start, hasEpochs, near }: Recording, current: Recording): boolean {
     if (!hasEpochs) return agree(near, current.near);
-    return start > this.lastEpoch && start - this.lastEpoch < DAY_SECONDS;
+    return start >= this.lastEpoch && start - this.lastEpoch < DAY_SECONDS;
   }
 
   private admit(records: GnssRecord[], warningPrefix: string): GnssRecord[] {
