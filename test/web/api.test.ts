@@ -41,6 +41,8 @@ it('answers every documented operation as its OpenAPI schema says', async () => 
   const text = (await api('/openapi.json')).text.replaceAll('#/components/schemas/', '#/$defs/');
   const { paths, components, servers } = JSON.parse(text);
   expect(servers).toEqual([{ url: '/api/v1' }]);
+  for (const [, name] of text.matchAll(/#\/\$defs\/(\w+)/g)) expect(components.schemas).toHaveProperty(name);
+  expect(components.schemas.Station.properties.trend.description).toContain('15 minutes');
   const bodies = { setRules: { threshold: { warning: 50 } }, silenceAlerts: { minutes: 5 } };
   const check = (schema, body) => z.fromJSONSchema({ ...schema, $defs: components.schemas }).parse(body);
 

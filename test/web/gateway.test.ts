@@ -3,6 +3,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { type StoreChange, StoreUnavailableError } from '../../server/store/store.js';
 import { SampleUpdate } from '../../server/web/gateway/subscription.js';
 import { PROTOCOL_VERSION } from '../../shared/protocol.js';
+import { sampleAt } from '../store/made-up.js';
 import {
   addStation,
   alertOf,
@@ -111,6 +112,14 @@ describe('a subscription', () => {
       write(span(1, 6));
       injected.next({ kind: 'resync' });
       await eventually(client.seconds).toEqual(span(0, 6));
+    });
+
+    it('does not pass off the first sample of an emptied store as the next one', async () => {
+      const { write, client, injected } = await losing(1, 500);
+      write(span(1, 500));
+      injected.next({ kind: 'sample', station: 'HYDE', sample: sampleAt(500), previousMs: null });
+      expect((await client.received('snapshot', 1)).resumed).toBe(false);
+      expect(client.all('sample')).toEqual([]);
     });
 
     it('starts afresh, and says so, if the gap is older than the live tier', async () => {

@@ -1,10 +1,6 @@
 import swagger from '@fastify/swagger';
 import type { FastifyInstance } from 'fastify';
-import {
-  createJsonSchemaTransform,
-  createJsonSchemaTransformObject,
-  validatorCompiler,
-} from 'fastify-type-provider-zod';
+import { jsonSchemaTransform, jsonSchemaTransformObject, validatorCompiler } from 'fastify-type-provider-zod';
 import type { ServerInfo } from '../../../shared/protocol.js';
 import { VERSION } from '../../version.js';
 import { QueryQueue } from '../pacing.js';
@@ -13,7 +9,7 @@ import { addAdminRoutes } from './admin-routes.js';
 import { addAlertRoutes } from './alert-routes.js';
 import type { Api, ApiContext } from './context.js';
 import { addHistoryRoutes } from './history-routes.js';
-import { components, infoSchema, responses } from './schemas.js';
+import { infoSchema, responses } from './schemas.js';
 import { addStationRoutes } from './station-routes.js';
 
 const PREFIX = '/api/v1';
@@ -25,6 +21,14 @@ declare module 'fastify' {
     bulk?: boolean;
   }
 }
+
+/** The library adds a request form of each named schema, but all of ours are responses. */
+const namedSchemas: typeof jsonSchemaTransformObject = (source) => {
+  const document = jsonSchemaTransformObject(source);
+  const schemas = ('components' in document && document.components?.schemas) || {};
+  for (const name of Object.keys(schemas)) if (name.endsWith('Input')) delete schemas[name];
+  return document;
+};
 
 export async function addApi(app: FastifyInstance, context: ApiContext): Promise<void> {
   await app.register(swagger, {
@@ -45,8 +49,8 @@ export async function addApi(app: FastifyInstance, context: ApiContext): Promise
         },
       },
     },
-    transform: createJsonSchemaTransform({ schemaRegistry: components }),
-    transformObject: createJsonSchemaTransformObject({ schemaRegistry: components }),
+    transform: jsonSchemaTransform,
+    transformObject: namedSchemas,
   });
   await app.register(async (api) => addRoutes(api.withTypeProvider(), context), { prefix: PREFIX });
 }

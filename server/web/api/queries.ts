@@ -9,11 +9,20 @@ const UNIT_MS: Record<string, number> = { s: 1000, m: MINUTE_MS, h: HOUR_MS, d: 
 export const stationParams = z.object({ id: z.string() });
 
 /** A time without a zone is refused, since `Date` would read it as the server's local time. */
+const TIME_FORMS = [
+  z.iso.datetime({ offset: true }),
+  z.iso.datetime({ offset: true, precision: -1 }),
+  z.iso.date(),
+];
+
 export const timeSchema = z
-  .union([z.iso.datetime({ offset: true }), z.iso.datetime({ offset: true, precision: -1 }), z.iso.date()], {
-    error: 'must be a time in ISO 8601 with its zone, such as 2024-01-10T06:00:00Z',
-  })
-  .transform((text): UnixMs => Date.parse(text));
+  .string()
+  .refine(
+    (text) => TIME_FORMS.some((form) => form.safeParse(text).success),
+    'must be a time in ISO 8601 with its zone, such as 2024-01-10T06:00:00Z',
+  )
+  .transform((text): UnixMs => Date.parse(text))
+  .describe('ISO 8601 with a zone, such as 2024-01-10T06:00:00Z, or a date');
 
 export const rangeQuery = z.object({
   from: timeSchema.optional(),

@@ -15,9 +15,6 @@ import { type SampleRow, TEC_STATUSES } from '../../../shared/rows.js';
 import type { Station } from '../../../shared/station.js';
 import { ruleOverridesSchema, rulesSchema } from '../../alerts/rule-settings.js';
 
-/** The named components of the document. */
-export const components = z.registry<{ id: string }>();
-
 const time = z.string().meta({ format: 'date-time' });
 const measured = z.number().nullable();
 const tecu = measured.describe('TECU');
@@ -36,7 +33,7 @@ const sampleSchema = z
     vtec_min: measured.optional().describe('The least VTEC in the interval that the row stands for'),
     vtec_max: measured.optional().describe('The greatest VTEC in that interval'),
   })
-  .register(components, { id: 'Sample' }) satisfies z.ZodType<SampleRow>;
+  .meta({ id: 'Sample' }) satisfies z.ZodType<SampleRow>;
 
 const alertSchema = z
   .object({
@@ -53,14 +50,14 @@ const alertSchema = z
     message: z.string(),
     simulated: z.boolean(),
   })
-  .register(components, { id: 'Alert' }) satisfies z.ZodType<Alert>;
+  .meta({ id: 'Alert' }) satisfies z.ZodType<Alert>;
 
 export const loggedAlertSchema = alertSchema
   .extend({ acknowledged: z.boolean() })
-  .register(components, { id: 'LoggedAlert' }) satisfies z.ZodType<LoggedAlert>;
+  .meta({ id: 'LoggedAlert' }) satisfies z.ZodType<LoggedAlert>;
 
 const number = z.number();
-components.add(rulesSchema, { id: 'Rules' });
+const rules = rulesSchema.meta({ id: 'Rules' });
 
 const controlsSchema = z.object({
   rules: ruleOverridesSchema,
@@ -110,8 +107,8 @@ export const stationSchema = z
       restart_reason: text,
       receiver_biases: z.array(z.object({ group: z.string(), bias: number, sigma: number })),
     }),
-    configured_rules: rulesSchema,
-    rules: rulesSchema,
+    configured_rules: rules,
+    rules,
     controls: controlsSchema,
     alerts: z.array(alertSchema).describe('Firing now'),
     updated: time,
@@ -119,7 +116,7 @@ export const stationSchema = z
     latest: sampleSchema.nullable(),
     trend: measured.describe('The change of VTEC over 15 minutes, in TECU'),
   })
-  .register(components, { id: 'Station' }) satisfies z.ZodType<Station>;
+  .meta({ id: 'Station' }) satisfies z.ZodType<Station>;
 
 export const historySchema = z.object({
   station: z.string(),
@@ -164,7 +161,7 @@ export const webhookTestSchema = z.object({
 
 const errorSchema = z
   .object({ error: z.string(), message: z.string() })
-  .register(components, { id: 'Error' }) satisfies z.ZodType<ErrorBody>;
+  .meta({ id: 'Error' }) satisfies z.ZodType<ErrorBody>;
 
 /** A route's `response`: its answer, and the one form of every refusal. */
 export function responses(
