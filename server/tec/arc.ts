@@ -7,20 +7,19 @@ import { clamp } from './numbers.js';
 
 /** Below the 0.51 TECU of one cycle on both L1 and L2, which is the smallest common slip. */
 const MIN_SLIP: Tecu = 0.35;
+const MIN_FLAGGED_SLIP: Tecu = 0.2;
 const SLIP_SIGMAS = 5;
 /** Roughness is the RMS prediction error per √s. A new arc starts wide and narrows. */
 const INITIAL_ROUGHNESS = 0.1;
 const ROUGHNESS_SECONDS = 150;
-/** Lets one slip widen the test a little, and a bubble open it fully within a few epochs. */
-const MAX_ROUGHNESS_SIGMAS = 5;
+/** That of the steepest plasma bubbles. */
+const MAX_ROUGHNESS = 0.7;
 const RATE_SECONDS = 15;
 const WIDE_LANE_SIGMAS = 4;
 const MIN_WIDE_LANE_JUMP: Meters = 0.5;
 const INITIAL_WIDE_LANE_SIGMA: Meters = 0.4;
 const WIDE_LANE_SAMPLES = 20;
 const MILLISECOND: Meters = SPEED_OF_LIGHT_M_S / 1000;
-/** A bubble can move the phase this far between two epochs; a larger step tells nothing. */
-const MAX_BRIDGED_STEP: Tecu = 30;
 
 /** The unbroken run of one link's carrier phase, and the tests that end it. */
 export class Arc {
@@ -85,17 +84,23 @@ export class Arc {
     const wideLaneStep = this.wideLaneStep(wideLane);
     const wideLaneLimit = Math.max(MIN_WIDE_LANE_JUMP, WIDE_LANE_SIGMAS * Math.sqrt(this.wideLaneVariance));
     // With a smooth phase, a wide-lane jump is a bad pseudorange or a slip that leaves TEC alone.
-    const isWideLaneSlip = Math.abs(wideLaneStep) > wideLaneLimit && Math.abs(surprise) > 2 * MIN_SLIP;
+    const isWideLaneOut = Math.abs(wideLaneStep) > wideLaneLimit;
+    // Some receivers flag every weak epoch, so a flag alone, with both combinations steady, is not believed.
+    const isProven = lostLock
+      ? isWideLaneOut || Math.abs(surprise) > MIN_FLAGGED_SLIP
+      : isWideLaneOut && Math.abs(surprise) > 2 * MIN_SLIP;
 
-    const counted = clamp(surprise, (tolerance * MAX_ROUGHNESS_SIGMAS) / SLIP_SIGMAS);
-    const share = seconds / (seconds + ROUGHNESS_SECONDS);
-    this.roughnessSquared += share * ((counted * counted) / seconds - this.roughnessSquared);
-
-    if (lostLock || isOwn || isWideLaneSlip) {
+    if (!isProven) {
+      const counted = clamp(surprise, tolerance);
+      const share = seconds / (seconds + ROUGHNESS_SECONDS);
+      this.roughnessSquared += share * ((counted * counted) / seconds - this.roughnessSquared);
+      this.roughnessSquared = Math.min(this.roughnessSquared, MAX_ROUGHNESS ** 2);
+    }
+    if (isProven || isOwn) {
       this.step = surprise - shared;
-      this.stepSigma = tolerance + Math.min(Math.abs(surprise), MAX_BRIDGED_STEP);
+      this.stepSigma = isProven ? tolerance : Math.abs(surprise);
       // Were it the rate that changed, the old one would make every later epoch a slip.
-      this.ratePerSecond += (counted / seconds) * share;
+      this.ratePerSecond += clamp(surprise, tolerance) / (seconds + ROUGHNESS_SECONDS);
       return this.begin(nextId, time, phase, wideLane);
     }
     this.ratePerSecond += surprise / (seconds + RATE_SECONDS);

@@ -3,12 +3,12 @@ import type { SatelliteId } from '../gnss/signals.js';
 import { DAY_SECONDS, type GpsSeconds } from '../gnss/time.js';
 import type { Packer, Unpacker } from './packing.js';
 import type { BiasPrior } from './satellite-bias.js';
-import { T } from './tuning.js';
 
 /** When full, the entry that was written longest ago goes. */
 const MAX_ENTRIES = 256;
 /** An estimate is kept without its ties to the other states, so it must claim less than the filter did. */
 const ADDED_VARIANCE = 1;
+const DRIFT_VARIANCE_PER_DAY = 0.6;
 
 export interface BiasEstimate {
   bias: Tecu;
@@ -28,11 +28,11 @@ export class BiasMemory {
 
   /** Fades back into the prior with age. */
   recall(satellite: SatelliteId, prior: BiasPrior, time: GpsSeconds): BiasEstimate {
-    const priorVariance = (prior.sigma * T.satK) ** 2;
+    const priorVariance = prior.sigma ** 2;
     const entry = this.entries.get(satellite + prior.group);
     if (!entry || entry.variance > priorVariance) return { bias: prior.bias, variance: priorVariance };
     const days = Math.abs(time - entry.time) / DAY_SECONDS;
-    const kept = Math.exp(-days / (T.satTau * prior.sigma ** 2));
+    const kept = Math.exp(-(days * DRIFT_VARIANCE_PER_DAY) / (2 * priorVariance));
     const variance = Math.min(priorVariance, entry.variance + ADDED_VARIANCE);
     return {
       bias: prior.bias + kept * (entry.bias - prior.bias),
@@ -43,7 +43,7 @@ export class BiasMemory {
   pack(packer: Packer): void {
     packer.numbers(this.entries.size);
     for (const [key, { bias, variance, time }] of this.entries) {
-      packer.text(key);
+      packer.texts(key);
       packer.singles(Float32Array.of(bias, variance, time));
     }
   }

@@ -1,4 +1,4 @@
-import { DEFAULT_SHELL_HEIGHT_KM, remapVtec, type Shell } from '../../shared/mapping.js';
+import { remapVtec, type Shell } from '../../shared/mapping.js';
 import type { TecStatus } from '../../shared/rows.js';
 import type { CalibrationSummary } from '../../shared/station.js';
 import { isoTime, type Position, RADIANS_PER_DEGREE, type Tecu } from '../../shared/units.js';
@@ -6,25 +6,24 @@ import type { EphemerisPool } from '../gnss/ephemeris-pool.js';
 import type { Epoch, StationDescription } from '../gnss/records.js';
 import type { SatelliteBiases } from '../gnss/satellite-biases.js';
 import { type GpsSeconds, gpsToUnixMs } from '../gnss/time.js';
-import { Calibration, type PriorSource } from './calibration.js';
-import { MODEL_STATES } from './ionosphere-model.js';
+import { Calibration, CALIBRATION_MASK } from './calibration.js';
+import { SHELL_HEIGHT } from './local-sky.js';
 import { Packer, Unpacker } from './packing.js';
 import type { MeasuredSample, TrackedLink } from './sample.js';
 import { toLink, toSample } from './samples.js';
-import { biasPrior } from './satellite-bias.js';
+import { biasPrior, type PriorSource } from './satellite-bias.js';
 import { nextTurn } from './schedule.js';
 import type { TecSettings } from './settings.js';
 import { Site } from './site.js';
 import type { Track } from './track.js';
 import { Tracker } from './tracker.js';
-import { T } from './tuning.js';
-import { ZenithMean } from './zenith-mean.js';
+import { LinkMean } from './link-mean.js';
 
 /** The calibrated VTEC belongs to this shell, and is carried from it to the user's. */
-const DEFAULT_SHELL: Shell = { mapping: 'slm', heightKm: DEFAULT_SHELL_HEIGHT_KM.slm };
-/** `calibrated` needs a σ below this much, plus a share of the value. It ends at a multiple of that. */
-const CALIBRATED_SIGMA: Tecu = 2.5;
-const CALIBRATED_SHARE = 0.08;
+const OWN_SHELL: Shell = { mapping: 'slm', heightKm: SHELL_HEIGHT };
+/** `calibrated` needs the filter's σ below this plus a share of the value, and ends at a multiple of that. */
+const CALIBRATED_SIGMA: Tecu = 1.5;
+const CALIBRATED_SHARE = 0.06;
 const HYSTERESIS = 1.6;
 const CODE_BIAS_SECONDS = 30;
 /** A takeover may repeat the last few epochs. Anything earlier is other data. */
@@ -43,7 +42,8 @@ export class TecEngine {
   private readonly site: Site;
   private readonly priorOf: PriorSource;
   private tracker: Tracker;
-  private state: Calibration;
+  /** Null until the first link with an orbit. */
+  private state: Calibration | null = null;
   private time: GpsSeconds = NaN;
   private isCalibrated = false;
   private restartReason: string | null = null;
@@ -59,7 +59,6 @@ export class TecEngine {
     this.priorOf = (satellite, pair, time) =>
       biasPrior(satellite, pair, time, orbits.groupDelays(satellite, time), biases);
     this.tracker = this.newTracker();
-    this.state = new Calibration(this.priorOf);
   }
 
   get position(): Position | null {
@@ -80,17 +79,17 @@ export class TecEngine {
     const tracks = this.tracker.update(epoch, this.site.horizon);
     if (this.settings.method === 'paper') return this.paperSample(time, tracks);
     const sample = this.calibratedSample(time, tracks);
-    if (this.state.fault === null) return sample;
+    if (!this.state?.fault) return sample;
     this.restart(this.state.fault);
     return this.calibratedSample(time, tracks);
   }
 
   calibration(): CalibrationSummary {
-    const { since } = this.state;
+    const { state } = this;
     return {
-      since: Number.isNaN(since) ? null : isoTime(gpsToUnixMs(since)),
+      since: state && isoTime(gpsToUnixMs(state.since)),
       restart_reason: this.restartReason,
-      receiver_biases: this.state.receiverBiases(),
+      receiver_biases: state?.receiverBiases() ?? [],
     };
   }
 
@@ -103,10 +102,11 @@ export class TecEngine {
   save(): string {
     const packer = new Packer();
     packer.numbers(this.time, Number(this.isCalibrated));
-    packer.text(this.restartReason ?? '');
+    packer.texts(this.restartReason ?? '');
     this.site.pack(packer);
     this.tracker.pack(packer);
-    this.state.pack(packer);
+    packer.numbers(Number(this.state !== null));
+    this.state?.pack(packer);
     return packer.toString();
   }
 
@@ -116,8 +116,9 @@ export class TecEngine {
     const [time, isCalibrated, restartReason] = [unpacker.number(), unpacker.number(), unpacker.text()];
     const site = new Site(null, (message) => this.warnOnce(message));
     const tracker = this.newTracker();
-    const state = new Calibration(this.priorOf);
-    for (const part of [site, tracker, state]) part.unpack(unpacker);
+    site.unpack(unpacker);
+    tracker.unpack(unpacker);
+    const state = unpacker.count(1) === 1 ? Calibration.unpack(unpacker, this.priorOf) : null;
 
     this.time = time;
     this.isCalibrated = isCalibrated === 1;
@@ -132,12 +133,16 @@ export class TecEngine {
 
   private newTracker(): Tracker {
     const { method, mask } = this.settings;
-    return new Tracker(this.settings, this.orbits, method === 'paper' ? mask : Math.min(mask, T.mask));
+    return new Tracker(
+      this.settings,
+      this.orbits,
+      method === 'paper' ? mask : Math.min(mask, CALIBRATION_MASK),
+    );
   }
 
   private restart(reason: string): void {
-    if (Number.isNaN(this.state.since)) return;
-    this.state = new Calibration(this.priorOf);
+    if (!this.state) return;
+    this.state = null;
     this.isCalibrated = false;
     this.restartReason = reason;
     this.warn(`Calibration started again because ${reason}.`);
@@ -154,42 +159,43 @@ export class TecEngine {
 
   /** |code STEC| of GPS L1/L2 with no bias removed, and the plain mean of the links' VTEC. */
   private paperSample(time: GpsSeconds, tracks: Track[]): MeasuredSample {
-    const mean = new ZenithMean();
+    const mean = new LinkMean();
     const links = tracks
       .filter(({ pair }) => pair?.higher[0] === '1' && pair.lower[0] === '2')
       .map((track) => toLink(track, Math.abs(track.code)));
     for (const { vtec, elevation } of links) {
       if (vtec !== null && elevation !== null) mean.add(vtec, 1, Math.sin(elevation * RADIANS_PER_DEGREE));
     }
-    return toSample(time, links, mean, mean.vtec, NaN, mean.count ? 'uncalibrated' : this.obstacle(links));
+    return toSample(time, links, mean, mean.value, NaN, mean.count ? 'uncalibrated' : this.obstacle(links));
   }
 
   private calibratedSample(time: GpsSeconds, tracks: Track[]): MeasuredSample {
-    const { position, state, settings } = this;
-    const { filter, model } = state;
-    const places = position ? state.update(time, tracks, position) : [];
-    const mean = new ZenithMean();
+    const { position, settings } = this;
+    if (!this.state && position && tracks.some(Calibration.canUse)) {
+      this.state = new Calibration(time, position, this.priorOf);
+    }
+    const { state } = this;
+    const places = state && position ? state.update(time, tracks, position) : [];
+    const mean = new LinkMean();
     const links: TrackedLink[] = [];
-    const overhead = model.vtec;
     for (let index = 0; index < tracks.length; index++) {
       const track = tracks[index];
       if (track.geometry.elevation < settings.mask) continue;
       const place = places[index];
-      const stec = place ? track.phase - filter.values[place.arcState] : this.levelledStec(track, time);
-      links.push(toLink(track, stec));
-      if (!place) continue;
-      let modelled = 0;
-      for (let term = 0; term < MODEL_STATES; term++) modelled += place.row[term] * filter.values[term];
-      const excess = ((stec * place.aimedMapping) / track.geometry.mapping - modelled) / place.slant;
-      const weight = place.sinElevation ** T.wPow / (1 + filter.variance(place.arcState));
-      mean.add(overhead + excess * (1 - T.blend), weight, place.sinElevation);
+      links.push(toLink(track, place ? place.stec(track) : this.levelledStec(track, time)));
+      if (place) mean.add(place.excess(track), place.weight, place.sinElevation);
     }
-    if (mean.count === 0) return toSample(time, links, mean, NaN, NaN, this.obstacle(links));
+    if (!state || mean.count === 0) return toSample(time, links, mean, NaN, NaN, this.obstacle(links));
 
-    const sigma = Math.sqrt(T.sigK * model.vtecVariance() + (T.sig0 + T.sig1 * Math.abs(mean.vtec)) ** 2);
-    const limit = CALIBRATED_SIGMA + CALIBRATED_SHARE * Math.abs(mean.vtec);
-    this.isCalibrated = sigma <= (this.isCalibrated ? HYSTERESIS * limit : limit);
-    const vtec = remapVtec(mean.vtec, mean.elevation, DEFAULT_SHELL, settings.shell);
+    // The links correct the model at every epoch, so a spike shows when it happens.
+    const { model } = state;
+    model.lag = mean.value;
+    const overhead = model.vtec + mean.value;
+    const { formalSigma, modelError } = model;
+    const limit = CALIBRATED_SIGMA + CALIBRATED_SHARE * Math.abs(overhead);
+    this.isCalibrated = formalSigma <= (this.isCalibrated ? HYSTERESIS * limit : limit);
+    const sigma = Math.sqrt(formalSigma * formalSigma + modelError * modelError);
+    const vtec = remapVtec(overhead, mean.elevation, OWN_SHELL, settings.shell);
     return toSample(time, links, mean, vtec, sigma, this.isCalibrated ? 'calibrated' : 'calibrating');
   }
 
@@ -197,7 +203,7 @@ export class TecEngine {
   private levelledStec(track: Track, time: GpsSeconds): Tecu {
     if (time >= track.codeBiasDue && track.pair) {
       const prior = this.priorOf(track.satellite, track.pair, time);
-      track.codeBias = this.state.codeBias(track.satellite, prior, time);
+      track.codeBias = this.state?.codeBias(track.satellite, prior, time) ?? prior.bias;
       track.codeBiasDue = nextTurn(time, CODE_BIAS_SECONDS, track.turn);
     }
     return (Number.isNaN(track.phase) ? track.code : track.arc.levelled) - track.codeBias;

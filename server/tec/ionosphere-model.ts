@@ -1,130 +1,143 @@
-import { EARTH_RADIUS_KM } from '../../shared/mapping.js';
-import { DIPOLE_POLE, subsolarPoint } from '../../shared/sky.js';
-import { type Degrees, type Position, RADIANS_PER_DEGREE, type Tecu } from '../../shared/units.js';
-import type { Vector3 } from '../gnss/ephemeris.js';
-import { DAY_SECONDS, type GpsSeconds, gpsToUnixMs } from '../gnss/time.js';
+import type { Tecu } from '../../shared/units.js';
+import { DAY_SECONDS, type GpsSeconds } from '../gnss/time.js';
 import type { KalmanFilter } from './kalman.js';
-import { plasmasphereShare } from './plasmasphere.js';
-import { T } from './tuning.js';
+import { type LocalSky, TERM, TERM_COUNT } from './local-sky.js';
+import type { Packer, Unpacker } from './packing.js';
 
-/** Powers of the pierce point's east and north offsets, in 1000 km. The first is the value overhead. */
-const TERMS: [east: number, north: number][] = [
-  [0, 0],
-  [1, 0],
-  [0, 1],
-  [2, 0],
-  [1, 1],
-  [0, 2],
-  [1, 2],
-  [0, 3],
-  [0, 4],
-];
-const EASTWARD = TERMS.map(([east, north]) => TERMS.findIndex(([e, n]) => e === east + 1 && n === north));
-const OVERHEAD = 0;
-const PLASMASPHERE = TERMS.length;
-/** The model's states are the filter's first. */
-export const MODEL_STATES = TERMS.length + 1;
+const HOUR_SECONDS = 3600;
+/** Variations are in proportion to the shell's VTEC plus this. */
+const SCALE_FLOOR: Tecu = 7;
+/** As a share of that scale, per √h. */
+const OVERHEAD_WALK = 0.14;
+/** Unwatched, the VTEC may run on at this rate for some hours. */
+const GAP_TECU_PER_HOUR = 10;
+const MAX_GAP_HOURS = 5;
+/**
+ * Each term's usual size as a share of the scale, at mid-latitudes and under the anomaly. A bias looks like
+ * curvature in all directions; the two can be told apart because little of the real one runs east to west.
+ */
+const STRUCTURE = [
+  [TERM.east, 0.07, 0.07],
+  [TERM.north, 0.12, 0.19],
+  [TERM.eastEast, 0.008, 0.008],
+  [TERM.eastNorth, 0.05, 0.08],
+  [TERM.northNorth, 0.06, 0.13],
+  [TERM.crests, 0.2, 0.2],
+] as const;
+const STRUCTURE_SECONDS = 2 * HOUR_SECONDS;
+/** Over the magnetic equator, at moderate solar activity. */
+const PLASMASPHERE: Tecu = 5.5;
+/** One station can barely see it. Given more freedom, it takes up the shell's errors instead. */
+const PLASMASPHERE_SIGMA: Tecu = 0.6;
+const PLASMASPHERE_SECONDS = 8 * HOUR_SECONDS;
+/** In TECU hours: until the station has seen this much, activity counts as moderate. */
+const ACTIVITY_INERTIA = 10;
+/** Even a polar night leaves this much in the shell. */
+const MIN_OVERHEAD: Tecu = 1;
+const MIN_OVERHEAD_SIGMA: Tecu = 2;
+/** What no length of calibration removes: the thin shell's error, and structure that the terms lack. */
+const MODEL_ERROR = { floor: 1.1, share: 0.045, tropicalShare: 0.03 } as const;
 
-/** The direction from the Earth's centre to `to`, in east, north and up at `from`. */
-function localDirection(from: Position, to: { lat: Degrees; lon: Degrees }): Vector3 {
-  const [lat, toLat, lon] = [from.lat, to.lat, to.lon - from.lon].map((angle) => angle * RADIANS_PER_DEGREE);
-  const outward = Math.cos(toLat) * Math.cos(lon);
-  return [
-    Math.cos(toLat) * Math.sin(lon),
-    Math.cos(lat) * Math.sin(toLat) - Math.sin(lat) * outward,
-    Math.sin(lat) * Math.sin(toLat) + Math.cos(lat) * outward,
-  ];
-}
-
-/** The electrons around one station: a thin shell with a polynomial on it, under a plasmasphere. */
+/** The electrons around one station, as the first states of a filter: a thin shell under a plasmasphere. */
 export class IonosphereModel {
-  private dipoleAxis: Vector3 = [0, 1, 0];
-  private plasmasphereOverhead = 0;
-  private position: Position | null = null;
+  /** By how much the links last stood above the model. A flare makes it large, and the model must follow. */
+  lag: Tecu = 0;
+  /** The last day's VTEC over the typical one, which stands in for a solar index. */
+  private activity = 1;
+  private activityWeight = 0;
 
-  constructor(private readonly filter: KalmanFilter) {}
+  constructor(
+    private readonly filter: KalmanFilter,
+    public sky: LocalSky,
+  ) {}
 
   get vtec(): Tecu {
     const { values } = this.filter;
-    return values[OVERHEAD] + this.plasmasphereOverhead * values[PLASMASPHERE];
+    return values[TERM.overhead] + this.sky.plasmasphereOverhead * values[TERM.plasmasphere];
   }
 
   /** What the ionosphere's variations are in proportion to. */
   get scale(): Tecu {
-    return Math.max(0, this.filter.values[OVERHEAD]) + T.floor;
+    return Math.max(0, this.filter.values[TERM.overhead]) + SCALE_FLOOR;
   }
 
-  vtecVariance(): number {
-    this.filter.begin();
-    this.filter.term(OVERHEAD, 1);
-    this.filter.term(PLASMASPHERE, this.plasmasphereOverhead);
-    return this.filter.predictedVariance();
+  /** The filter's own uncertainty, which falls as the biases become known. */
+  get formalSigma(): Tecu {
+    return Math.sqrt(
+      this.filter.varianceOfSum(TERM.overhead, TERM.plasmasphere, this.sky.plasmasphereOverhead),
+    );
   }
 
-  locate(position: Position): void {
-    if (position === this.position) return;
-    this.position = position;
-    this.dipoleAxis = localDirection(position, DIPOLE_POLE);
-    this.plasmasphereOverhead = plasmasphereShare([0, 0, 1], this.dipoleAxis);
+  get modelError(): Tecu {
+    const share = MODEL_ERROR.share + MODEL_ERROR.tropicalShare * this.sky.tropical;
+    return MODEL_ERROR.floor + share * Math.abs(this.vtec);
   }
 
-  /** Adds the model's states to an empty filter, with what the Sun and the latitude alone suggest. */
-  start(time: GpsSeconds, position: Position): void {
-    // The ionosphere follows the Sun by about two hours.
-    const sunHeight = localDirection(position, subsolarPoint(gpsToUnixMs(time - 7200)))[2];
-    const tropical = (1 - this.dipoleAxis[2] ** 2) ** 2;
-    const typical = (5 + 7 * tropical) * (1 + 2.5 * Math.max(0, (sunHeight + 0.4) / 1.4)) * T.v0;
-    this.filter.add(typical, (typical * T.vS) ** 2);
-    for (let term = 1; term < TERMS.length; term++) this.filter.add(0, this.termSigma(term) ** 2);
-    this.filter.add(T.p0, T.pSigma ** 2);
-    this.filter.addMultiple(PLASMASPHERE, OVERHEAD, T.pk);
-  }
-
-  advance(seconds: number, position: Position): void {
+  /** Adds the model's states to an empty filter. */
+  start(time: GpsSeconds): void {
     const { filter } = this;
+    for (let term = 0; term < TERM_COUNT; term++) filter.add(0, 0);
+    const typical = this.sky.typicalVtec(time);
+    filter.values[TERM.overhead] = typical;
+    filter.addNoise(TERM.overhead, typical ** 2);
+    this.relax(Infinity);
+  }
+
+  /** Carries the model over the `seconds` up to `time`. */
+  advance(time: GpsSeconds, seconds: number): void {
+    const { filter } = this;
+    const hours = Math.min(seconds / HOUR_SECONDS, MAX_GAP_HOURS);
+    this.keepPositive();
+    if (hours < 1) this.followActivity(time, seconds);
     // The pattern stays with the Sun, so what lies to the east comes overhead.
-    const circle =
-      (2 * Math.PI * (EARTH_RADIUS_KM + T.height) * Math.cos(position.lat * RADIANS_PER_DEGREE)) / 1000;
-    const drift = (circle * Math.min(seconds, 1800)) / DAY_SECONDS;
-    const kept = Math.exp(-seconds / T.tau);
-    for (let term = 0; term < TERMS.length; term++) {
-      if (EASTWARD[term] >= 0)
-        filter.addMultiple(
-          term,
-          EASTWARD[term],
-          drift * (TERMS[term][0] + 1) * (term ? T.advect : T.advectV),
-        );
-      if (term !== OVERHEAD) filter.relax(term, kept, this.termSigma(term) ** 2);
-    }
-    const hours = Math.min(seconds, DAY_SECONDS) / 3600;
-    filter.addNoise(OVERHEAD, (T.walk * this.scale) ** 2 * hours + (20 * Math.min(hours, 4) ** 2) ** 2 / 64);
-
-    const plasmasphereKept = Math.exp(-seconds / T.pTau);
-    filter.relax(PLASMASPHERE, plasmasphereKept, T.pSigma ** 2);
-    filter.values[PLASMASPHERE] += (1 - plasmasphereKept) * (T.p0 + T.pk * filter.values[OVERHEAD]);
+    filter.addMultiple(TERM.overhead, TERM.east, this.sky.sunSpeed * Math.min(seconds, HOUR_SECONDS / 2));
+    const walk = (OVERHEAD_WALK * this.scale) ** 2 * hours + (GAP_TECU_PER_HOUR * hours) ** 2;
+    filter.addNoise(TERM.overhead, walk + this.lag ** 2 * Math.min(1, seconds / 120));
+    this.relax(seconds);
   }
 
-  /** Fills `row` with what each state adds to the STEC of a ray, and gives the shell's slant factor. */
-  project(elevation: Degrees, azimuth: Degrees, row: Float64Array): number {
-    const up = Math.sin(elevation * RADIANS_PER_DEGREE);
-    const level = Math.cos(elevation * RADIANS_PER_DEGREE);
-    const toEast = Math.sin(azimuth * RADIANS_PER_DEGREE);
-    const toNorth = Math.cos(azimuth * RADIANS_PER_DEGREE);
-    const radius = EARTH_RADIUS_KM + T.height;
-    const sinZenith = (EARTH_RADIUS_KM / radius) * level;
-    const slant = 1 / Math.sqrt(1 - sinZenith * sinZenith);
-    const offset = ((Math.acos(sinZenith) - elevation * RADIANS_PER_DEGREE) * radius) / 1000;
-    for (let term = 0; term < TERMS.length; term++) {
-      row[term] = slant * (offset * toEast) ** TERMS[term][0] * (offset * toNorth) ** TERMS[term][1];
-    }
-    row[PLASMASPHERE] = plasmasphereShare([level * toEast, level * toNorth, up], this.dipoleAxis);
-    return slant;
+  pack(packer: Packer): void {
+    packer.numbers(this.lag, this.activity, this.activityWeight);
   }
 
-  private termSigma(term: number): Tecu {
-    const [east, north] = TERMS[term];
-    const first =
-      north > 0 ? T.s1 * T.ratio ** (north - 1) * T.ratioE ** east : T.s1e * T.ratioE ** (east - 1);
-    return this.scale * first;
+  unpack(unpacker: Unpacker): void {
+    this.lag = unpacker.number();
+    this.activity = unpacker.number();
+    this.activityWeight = unpacker.number();
+  }
+
+  /** The plasmasphere changes far less over the solar cycle than the ionosphere does. */
+  private get expectedPlasmasphere(): Tecu {
+    return PLASMASPHERE * Math.cbrt(this.activity);
+  }
+
+  private relax(seconds: number): void {
+    const { filter, scale } = this;
+    const kept = Math.exp(-seconds / STRUCTURE_SECONDS);
+    for (const [term, temperate, tropical] of STRUCTURE) {
+      filter.relax(term, kept, (scale * (temperate + (tropical - temperate) * this.sky.tropical)) ** 2);
+    }
+    const plasmasphereKept = Math.exp(-seconds / PLASMASPHERE_SECONDS);
+    filter.relax(TERM.plasmasphere, plasmasphereKept, PLASMASPHERE_SIGMA ** 2);
+    filter.values[TERM.plasmasphere] += (1 - plasmasphereKept) * this.expectedPlasmasphere;
+  }
+
+  private followActivity(time: GpsSeconds, seconds: number): void {
+    const typical = this.sky.typicalVtec(time);
+    const weight = (typical * seconds) / HOUR_SECONDS;
+    const before = this.expectedPlasmasphere;
+    this.activityWeight = this.activityWeight * Math.exp(-seconds / DAY_SECONDS) + weight;
+    const gain = weight / (this.activityWeight + ACTIVITY_INERTIA);
+    this.activity += gain * (Math.max(0, this.vtec) / typical - this.activity);
+    this.filter.values[TERM.plasmasphere] += this.expectedPlasmasphere - before;
+  }
+
+  /** Too few electrons mean that a bias is wrong. This pulls on the biases, and clamps no value. */
+  private keepPositive(): void {
+    const { filter } = this;
+    if (filter.values[TERM.overhead] >= MIN_OVERHEAD) return;
+    filter.begin();
+    filter.term(TERM.overhead, 1);
+    filter.correct(MIN_OVERHEAD - filter.predicted, filter.predictedVariance() + MIN_OVERHEAD_SIGMA ** 2);
   }
 }

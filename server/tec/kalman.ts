@@ -1,7 +1,8 @@
 import type { Packer, Unpacker } from './packing.js';
+import { cholesky, rowProduct, rowStart } from './triangle.js';
 
-/** Where row `index` of a packed lower triangle starts. */
-const rowStart = (index: number): number => (index * (index + 1)) >> 1;
+/** A fleeting state is packed without its ties to the others, which halves the size of what is stored. */
+const KINDS = { free: 0, lasting: 1, fleeting: 2 } as const;
 
 /**
  * A Kalman filter whose states come and go, with scalar measurements:
@@ -16,26 +17,26 @@ export class KalmanFilter {
   /** The sum of the terms since `begin`. */
   predicted = 0;
   private readonly covariance: Float64Array;
-  private readonly inUse: Uint8Array;
+  private readonly kinds: Uint8Array;
   /** The covariance of each state with that sum, and the sum's coefficients. */
   private readonly cross: Float64Array;
   private readonly coefficients: Float64Array;
   /** One past the last state in use. A free state has no variance. */
   private size = 0;
 
-  constructor(private readonly capacity: number) {
+  constructor(capacity: number) {
     this.values = new Float64Array(capacity);
     this.covariance = new Float64Array(rowStart(capacity));
-    this.inUse = new Uint8Array(capacity);
+    this.kinds = new Uint8Array(capacity);
     this.cross = new Float64Array(capacity);
     this.coefficients = new Float64Array(capacity);
   }
 
   /** Gives the new state's index, which is the lowest free one. */
-  add(value: number, variance: number): number {
-    const index = this.inUse.indexOf(0);
+  add(value: number, variance: number, kind: 'lasting' | 'fleeting' = 'lasting'): number {
+    const index = this.kinds.indexOf(KINDS.free);
     if (index < 0) throw new RangeError('The filter is full.');
-    this.inUse[index] = 1;
+    this.kinds[index] = KINDS[kind];
     this.size = Math.max(this.size, index + 1);
     this.values[index] = value;
     this.addNoise(index, variance);
@@ -44,12 +45,18 @@ export class KalmanFilter {
 
   remove(index: number): void {
     this.scale(index, 0);
-    this.inUse[index] = 0;
-    this.size = this.inUse.lastIndexOf(1) + 1;
+    this.kinds[index] = KINDS.free;
+    while (this.size > 0 && this.kinds[this.size - 1] === KINDS.free) this.size--;
   }
 
   variance(index: number): number {
     return this.covariance[rowStart(index) + index];
+  }
+
+  /** Of first + factor · second, where `first` is the lower index. */
+  varianceOfSum(first: number, second: number, factor: number): number {
+    const shared = this.covariance[rowStart(second) + first];
+    return this.variance(first) + factor * (2 * shared + factor * this.variance(second));
   }
 
   addNoise(index: number, variance: number): void {
@@ -116,40 +123,42 @@ export class KalmanFilter {
     }
   }
 
-  /** The covariance goes as its Cholesky factor, which stays a valid one in single precision. */
   pack(packer: Packer): void {
-    const { size } = this;
+    const { size, covariance } = this;
     packer.numbers(size, ...this.values.subarray(0, size));
-    packer.singles(Float32Array.from(this.inUse.subarray(0, size)));
-    const factor = this.covariance.slice(0, rowStart(size));
-    for (let row = 0; row < size; row++) {
-      for (let column = 0; column <= row; column++) {
-        const rest = factor[rowStart(row) + column] - rowProduct(factor, row, column, column);
-        const pivot = factor[rowStart(column) + column];
-        if (column === row) factor[rowStart(row) + column] = Math.sqrt(Math.max(0, rest));
-        else factor[rowStart(row) + column] = pivot > 0 ? rest / pivot : 0;
-      }
+    packer.singles(Float32Array.from(this.kinds.subarray(0, size)));
+    packer.singles(Float32Array.from(this.statesOf(KINDS.fleeting), (index) => this.variance(index)));
+    const lasting = this.statesOf(KINDS.lasting);
+    const triangle = new Float64Array(rowStart(lasting.length));
+    for (let row = 0, at = 0; row < lasting.length; row++) {
+      for (let column = 0; column <= row; column++)
+        triangle[at++] = covariance[rowStart(lasting[row]) + lasting[column]];
     }
-    packer.singles(new Float32Array(factor));
+    // Rounded to single precision, a covariance may stop being a valid one, but its factor cannot.
+    packer.singles(new Float32Array(cholesky(triangle, lasting.length)));
   }
 
   unpack(unpacker: Unpacker): void {
-    const size = (this.size = unpacker.count(this.capacity));
+    const size = (this.size = unpacker.count(this.values.length));
     for (let index = 0; index < size; index++) this.values[index] = unpacker.number();
-    this.inUse.fill(0).set(unpacker.singles(size));
-    const factor = new Float64Array(unpacker.singles(rowStart(size)));
-    for (let row = 0; row < size; row++) {
+    this.kinds.fill(KINDS.free).set(unpacker.singles(size));
+    this.covariance.fill(0);
+    for (const index of this.statesOf(KINDS.fleeting)) this.addNoise(index, unpacker.singles(1)[0]);
+    const lasting = this.statesOf(KINDS.lasting);
+    const factor = new Float64Array(unpacker.singles(rowStart(lasting.length)));
+    for (let row = 0; row < lasting.length; row++) {
       for (let column = 0; column <= row; column++) {
-        this.covariance[rowStart(row) + column] = rowProduct(factor, row, column, column + 1);
+        this.covariance[rowStart(lasting[row]) + lasting[column]] = rowProduct(
+          factor,
+          row,
+          column,
+          column + 1,
+        );
       }
     }
   }
-}
 
-function rowProduct(triangle: Float64Array, first: number, second: number, length: number): number {
-  const a = rowStart(first);
-  const b = rowStart(second);
-  let sum = 0;
-  for (let index = 0; index < length; index++) sum += triangle[a + index] * triangle[b + index];
-  return sum;
+  private statesOf(kind: number): number[] {
+    return [...this.kinds.keys()].filter((index) => this.kinds[index] === kind);
+  }
 }

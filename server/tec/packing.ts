@@ -34,8 +34,8 @@ export class Packer {
     this.floats.push(Buffer.from(values.buffer, values.byteOffset, values.byteLength));
   }
 
-  text(value: string): void {
-    this.strings.push(value);
+  texts(...values: string[]): void {
+    this.strings.push(...values);
   }
 
   toString(): string {

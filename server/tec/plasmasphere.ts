@@ -1,31 +1,35 @@
 import { EARTH_RADIUS_KM } from '../../shared/mapping.js';
 import type { Vector3 } from '../gnss/ephemeris.js';
-import { T } from './tuning.js';
 
-const LAYERS = 12;
-const TOP_RADIUS = 4.2;
+/** In Earth radii: from above the ionosphere's topside to the GPS orbit. */
+const BOTTOM = 1 + 1500 / EARTH_RADIUS_KM;
+const TOP = 4.2;
+/** The rise in L, a field line's height in Earth radii, over which the density falls by a factor e. */
+const L_SCALE = 1.5;
+const LAYERS = 8;
+/** Thinnest at the bottom, where most of the electrons are. */
+const EDGES = Array.from({ length: LAYERS + 1 }, (_, edge) => BOTTOM + (TOP - BOTTOM) * (edge / LAYERS) ** 2);
+
+function content(up: number, axisUp: number, alongAxis: number): number {
+  const rangeTo = (radius: number): number => Math.sqrt(radius * radius - 1 + up * up) - up;
+  let sum = 0;
+  for (let layer = 0; layer < LAYERS; layer++) {
+    const radius = (EDGES[layer] + EDGES[layer + 1]) / 2;
+    const sinLatitude = (axisUp + rangeTo(radius) * alongAxis) / radius;
+    const fieldLine = radius / Math.max(1e-6, 1 - sinLatitude * sinLatitude);
+    sum += Math.exp(-fieldLine / L_SCALE) * (rangeTo(EDGES[layer + 1]) - rangeTo(EDGES[layer]));
+  }
+  return sum;
+}
+
+const EQUATORIAL_COLUMN = content(1, 0, 0);
 
 /**
- * The plasmasphere's content along a ray from the ground, as a share of the vertical content at the
- * magnetic equator. Density falls exponentially with the dipole's L, so rays towards the equator see most.
- * Both arguments are unit vectors in east, north and up.
+ * The plasmasphere's content along a ray from the ground, as a share of the vertical content at the magnetic
+ * equator. It hardly grows with slant, and rays towards the equator see the most. Both arguments are unit
+ * vectors in east, north and up.
  */
 export function plasmasphereShare(ray: Vector3, dipoleAxis: Vector3): number {
-  const base = 1 + T.pBase / EARTH_RADIUS_KM;
-  const up = ray[2];
-  const alongAxis = ray[0] * dipoleAxis[0] + ray[1] * dipoleAxis[1] + up * dipoleAxis[2];
-  const rangeTo = (radius: number): number => Math.sqrt(radius * radius - 1 + up * up) - up;
-  let slant = 0;
-  let vertical = 0;
-  let bottom = base;
-  for (let layer = 1; layer <= LAYERS; layer++) {
-    const top = base + (TOP_RADIUS - base) * (layer / LAYERS) ** 2;
-    const radius = (bottom + top) / 2;
-    const sinLatitude = (dipoleAxis[2] + rangeTo(radius) * alongAxis) / radius;
-    const shell = radius / Math.max(1e-6, 1 - sinLatitude * sinLatitude);
-    slant += Math.exp(-shell / T.pScale) * (rangeTo(top) - rangeTo(bottom));
-    vertical += Math.exp(-radius / T.pScale) * (top - bottom);
-    bottom = top;
-  }
-  return slant / vertical;
+  const alongAxis = ray[0] * dipoleAxis[0] + ray[1] * dipoleAxis[1] + ray[2] * dipoleAxis[2];
+  return content(ray[2], dipoleAxis[2], alongAxis) / EQUATORIAL_COLUMN;
 }

@@ -4,7 +4,7 @@ import { type GpsSeconds, gpsToUnixMs } from '../gnss/time.js';
 import type { MeasuredSample, TrackedLink } from './sample.js';
 import { orNull } from './numbers.js';
 import type { Track } from './track.js';
-import type { ZenithMean } from './zenith-mean.js';
+import type { LinkMean } from './link-mean.js';
 
 export function toLink({ satellite, pair, geometry, arc, code, phase }: Track, stec: Tecu): TrackedLink {
   return {
@@ -27,7 +27,7 @@ export function toLink({ satellite, pair, geometry, arc, code, phase }: Track, s
 export function toSample(
   time: GpsSeconds,
   links: TrackedLink[],
-  mean: ZenithMean,
+  mean: LinkMean,
   vtec: Tecu,
   sigma: Tecu,
   status: TecStatus,

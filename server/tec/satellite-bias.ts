@@ -13,6 +13,8 @@ export interface BiasPrior {
   sigma: Tecu;
 }
 
+export type PriorSource = (satellite: SatelliteId, pair: SignalPair, time: GpsSeconds) => BiasPrior;
+
 interface BroadcastBias {
   /** bias(higher) − bias(lower); NaN if the message lacks it. γ is the squared ratio of the carriers. */
   seconds: (delays: GroupDelays, gamma: number) => number;

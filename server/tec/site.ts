@@ -60,7 +60,7 @@ export class Site {
 
   pack(packer: Packer): void {
     packer.numbers(...(this.reported ?? [NaN, NaN, NaN]));
-    for (const part of EQUIPMENT) packer.text(this.equipment[part]);
+    for (const part of EQUIPMENT) packer.texts(this.equipment[part]);
   }
 
   unpack(unpacker: Unpacker): void {

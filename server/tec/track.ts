@@ -76,7 +76,7 @@ export class Track {
   }
 
   pack(packer: Packer): void {
-    packer.text(this.pair?.label ?? '');
+    packer.texts(this.pair?.label ?? '');
     packer.numbers(this.pair?.glonassChannel ?? NaN, this.seen, this.whole, Number(this.lostLock));
     packer.numbers(this.higherLock, this.lowerLock);
     this.arc.pack(packer);

@@ -68,7 +68,7 @@ export class Tracker {
     const live = [...this.tracks.values()].filter((track) => this.isRecent(track, this.time));
     packer.numbers(this.time, this.intervalSeconds, this.lastArcId, live.length);
     for (const track of live) {
-      packer.text(track.satellite);
+      packer.texts(track.satellite);
       track.pack(packer);
     }
   }

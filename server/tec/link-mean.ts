@@ -1,21 +1,21 @@
 import { type Degrees, RADIANS_PER_DEGREE, type Tecu } from '../../shared/units.js';
 
-/** The weighted mean of the links' estimates of the VTEC overhead. */
-export class ZenithMean {
+/** A weighted mean over links of something vertical, and the elevation that it stands for. */
+export class LinkMean {
   count = 0;
   private weight = 0;
   private sum = 0;
   private sinSquaredSum = 0;
 
-  add(vtec: Tecu, weight: number, sinElevation: number): void {
+  add(value: Tecu, weight: number, sinElevation: number): void {
     this.count++;
     this.weight += weight;
-    this.sum += weight * vtec;
+    this.sum += weight * value;
     this.sinSquaredSum += weight * sinElevation * sinElevation;
   }
 
   /** NaN without links. */
-  get vtec(): Tecu {
+  get value(): Tecu {
     return this.sum / this.weight;
   }
 
