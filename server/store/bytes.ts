@@ -37,12 +37,11 @@ export class ByteWriter {
   }
 
   /** A short ASCII name, such as `G07`. */
-  label(text: string): void {
-    this.count(text.length);
-    this.#reserve(text.length);
+  ascii(text: string, length: number): void {
+    this.#reserve(length);
     const bytes = this.#bytes;
-    for (let i = 0; i < text.length; i++) bytes[this.#length + i] = text.charCodeAt(i);
-    this.#length += text.length;
+    for (let i = 0; i < length; i++) bytes[this.#length + i] = text.charCodeAt(i);
+    this.#length += length;
   }
 
   /** Gives what was written, and starts again. */
@@ -59,8 +58,8 @@ export class ByteWriter {
   }
 }
 
-/** The same few hundred labels recur in every record, so they are looked up by hash instead of allocated. */
-const recentLabels = new Array<string>(4096).fill('');
+/** The same few hundred names recur in every record, so they are looked up by hash instead of allocated. */
+const recentNames = new Array<string>(4096).fill('');
 
 /** Reads what `ByteWriter` wrote. */
 export class ByteReader {
@@ -96,17 +95,16 @@ export class ByteReader {
     return ((zigzag >>> 1) ^ -(zigzag & 1)) / stepsPerUnit;
   }
 
-  label(): string {
+  ascii(length: number): string {
     const bytes = this.#bytes;
-    const length = this.count();
     const start = this.#offset;
     if (length < 0 || start + length > bytes.length) throw new RangeError('A stored record is cut short.');
     this.#offset += length;
     let slot = 0;
-    for (let i = 0; i < length; i++) slot = (slot * 31 + bytes[start + i]) & (recentLabels.length - 1);
-    const recent = recentLabels[slot];
+    for (let i = 0; i < length; i++) slot = (slot * 31 + bytes[start + i]) & (recentNames.length - 1);
+    const recent = recentNames[slot];
     let same = recent.length === length;
     for (let i = 0; same && i < length; i++) same = recent.charCodeAt(i) === bytes[start + i];
-    return same ? recent : (recentLabels[slot] = bytes.toString('latin1', start, start + length));
+    return same ? recent : (recentNames[slot] = bytes.toString('latin1', start, start + length));
   }
 }

@@ -11,6 +11,8 @@ const ANGLE = 100;
 const PIERCE_POINT = 1000;
 const MAPPING = 10_000;
 
+const SATELLITE_ID_LENGTH = 3;
+
 /** Over one interval of a thinned tier. */
 export interface Extremes {
   vtecMin: Tecu | null;
@@ -37,13 +39,21 @@ export function encodeRecord(sample: TecSample, extremes: Extremes[]): Buffer {
   writer.quantity(sample.elevation, ANGLE);
   writer.quantity(sample.mapVtec, TEC);
   writer.count(sample.links.length);
-  for (const link of sample.links) writeLink(link);
+  const pairs: string[] = [];
+  for (const link of sample.links) writeLink(link, pairs);
   return writer.take();
 }
 
-function writeLink(link: Link): void {
-  writer.label(link.satellite);
-  writer.label(link.signals);
+/** A record spells out each signal pair once, and later links give its place among `pairs`. */
+function writeLink(link: Link, pairs: string[]): void {
+  writer.ascii(link.satellite, SATELLITE_ID_LENGTH);
+  const place = pairs.indexOf(link.signals);
+  if (place >= 0) writer.count(place);
+  else {
+    writer.count(pairs.push(link.signals) - 1);
+    writer.count(link.signals.length);
+    writer.ascii(link.signals, link.signals.length);
+  }
   writer.quantity(link.elevation, ANGLE);
   writer.quantity(link.azimuth, ANGLE);
   writer.quantity(link.ippLat, PIERCE_POINT);
@@ -61,6 +71,7 @@ export function decodeRecord(record: Buffer): { sample: TecSample; extremes: Ext
   if (version !== FORMAT_VERSION) throw unknownFormat('A stored sample', version);
   const timeMs = reader.float();
   const extremes = readList(reader, readExtremes);
+  const pairs: string[] = [];
   const sample: TecSample = {
     timeMs,
     vtec: reader.quantity(TEC),
@@ -70,7 +81,7 @@ export function decodeRecord(record: Buffer): { sample: TecSample; extremes: Ext
     status: TEC_STATUSES[reader.count()],
     elevation: reader.quantity(ANGLE),
     mapVtec: reader.quantity(TEC),
-    links: readList(reader, readLink),
+    links: readList(reader, () => readLink(reader, pairs)),
   };
   return { sample, extremes };
 }
@@ -85,10 +96,10 @@ function readExtremes(reader: ByteReader): Extremes {
   return { vtecMin: reader.quantity(TEC), vtecMax: reader.quantity(TEC), rotiMax: reader.quantity(TEC) };
 }
 
-function readLink(reader: ByteReader): Link {
+function readLink(reader: ByteReader, pairs: string[]): Link {
   return {
-    satellite: reader.label(),
-    signals: reader.label(),
+    satellite: reader.ascii(SATELLITE_ID_LENGTH),
+    signals: (pairs[reader.count()] ??= reader.ascii(reader.count())),
     elevation: reader.quantity(ANGLE),
     azimuth: reader.quantity(ANGLE),
     ippLat: reader.quantity(PIERCE_POINT),

@@ -100,3 +100,6 @@ export const ephemerisAt = (referenceTime: number): Ephemeris => ({
   velocity: [1000.125, -2000, 3],
   lunisolarAcceleration: [0, 1e-6 / 3, 0],
 });
+
+/** The spacing of the samples that worker-program.ts writes. */
+export const WORKER_STEP_SECONDS = 10;

@@ -10,6 +10,8 @@ import { freePort, scratchFolder } from './scratch.js';
 const running = new Set<ChildProcess>();
 process.once('exit', () => running.forEach((child) => child.kill('SIGKILL')));
 
+const credentials = (password?: string) => (password ? `:${encodeURIComponent(password)}@` : '');
+
 export type RedisServer = Awaited<ReturnType<typeof startRedis>>;
 
 interface RedisSettings {
@@ -30,7 +32,7 @@ export async function startRedis({ config = [], password, sentinel = false }: Re
     'bind 127.0.0.1',
     `dir "${dataFolder}"`,
     ...(sentinel ? [] : ['save ""', 'appendonly yes', 'repl-diskless-sync-delay 0']),
-    ...(password ? [`requirepass "${password}"`] : []),
+    ...(password ? [`requirepass "${password}"`, ...(sentinel ? [] : [`masterauth "${password}"`])] : []),
     ...config,
   ];
   writeFileSync(configPath, lines.join('\n'));
@@ -66,7 +68,7 @@ export async function startRedis({ config = [], password, sentinel = false }: Re
   await start();
   return {
     port,
-    url: `redis://${password ? `:${encodeURIComponent(password)}@` : ''}127.0.0.1:${port}`,
+    url: `redis://${credentials(password)}127.0.0.1:${port}`,
     get pid() {
       return child.pid!;
     },
@@ -101,35 +103,36 @@ async function untilReplyHas(server: RedisServer, command: [string, ...string[]]
 const stopAll = async (servers: RedisServer[]) => void (await Promise.all(servers.map((it) => it.stop())));
 
 /** A Cluster of three masters. */
-export async function startRedisCluster() {
+export async function startRedisCluster(password?: string) {
   const firstSlots = [0, 5461, 10_922, 16_384];
   const nodes: RedisServer[] = [];
   for (let index = 0; index < 3; index++) {
     const busPort = await freePort();
-    const node = await startRedis({ config: ['cluster-enabled yes', `cluster-port ${busPort}`] });
+    const node = await startRedis({ password, config: ['cluster-enabled yes', `cluster-port ${busPort}`] });
     await node.call('CLUSTER', 'ADDSLOTSRANGE', firstSlots[index], firstSlots[index + 1] - 1);
     for (const other of nodes) await other.call('CLUSTER', 'MEET', '127.0.0.1', node.port, busPort);
     nodes.push(node);
   }
   for (const node of nodes) await untilReplyHas(node, ['CLUSTER', 'INFO'], 'cluster_state:ok');
-  const url = `redis+cluster://${nodes.map(({ port }) => `127.0.0.1:${port}`).join(',')}`;
+  const url = `redis+cluster://${credentials(password)}${nodes.map(({ port }) => `127.0.0.1:${port}`).join(',')}`;
   return { url, nodes, stop: () => stopAll(nodes) };
 }
 
 /** A master, its replica and a Sentinel that promotes the replica about a second after the master stops. */
-export async function startRedisSentinel() {
-  const master = await startRedis();
-  const replica = await startRedis({ config: [`replicaof 127.0.0.1 ${master.port}`] });
+export async function startRedisSentinel(password?: string) {
+  const master = await startRedis({ password });
+  const replica = await startRedis({ password, config: [`replicaof 127.0.0.1 ${master.port}`] });
   await untilReplyHas(replica, ['INFO', 'replication'], 'master_link_status:up');
   const sentinel = await startRedis({
     sentinel: true,
     config: [
       `sentinel monitor main 127.0.0.1 ${master.port} 1`,
+      ...(password ? [`sentinel auth-pass main "${password}"`] : []),
       'sentinel down-after-milliseconds main 1000',
       'sentinel failover-timeout main 3000',
     ],
   });
   await untilReplyHas(sentinel, ['SENTINEL', 'REPLICAS', 'main'], 'master-link-status,ok');
-  const url = `redis+sentinel://127.0.0.1:${sentinel.port}/main`;
+  const url = `redis+sentinel://${credentials(password)}127.0.0.1:${sentinel.port}/main`;
   return { url, master, replica, stop: () => stopAll([sentinel, replica, master]) };
 }

@@ -17,7 +17,7 @@ export interface ClientSettings {
 export const RETRY_MS = 500;
 const READONLY_RECONNECT_MS = 10_000;
 
-function nodeOptions({ address, ca, silenceMs }: ClientSettings) {
+function nodeOptions({ address, ca, silenceMs }: ClientSettings): Omit<RedisOptions, 'replyMapping'> {
   const { host } = address.endpoints[0];
   const servername = address.topology === 'single' && !isIP(host) ? host : undefined;
   return {
@@ -32,7 +32,7 @@ function nodeOptions({ address, ca, silenceMs }: ClientSettings) {
     maxRetriesPerRequest: 0,
     maxLoadingRetryTime: RETRY_MS,
     maintNotifications: 'disabled',
-  } satisfies RedisOptions;
+  };
 }
 
 /** To one server, or to whichever the Sentinels name as master. */

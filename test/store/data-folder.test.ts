@@ -1,0 +1,163 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { findProgram } from '../../scripts/peers.js';
+import { InputError } from '../../server/input-error.js';
+import { openEmbeddedStore } from '../../server/store/embedded-store.js';
+import { fromFrames, toFrames } from '../../server/store/embedded/files.js';
+import type { RetentionMs } from '../../server/store/store.js';
+import { DAY_MS, HOUR_MS } from '../../shared/units.js';
+import { scratchFolder } from '../support/scratch.js';
+import { claimed, closedAfterTest, eventually, recordingLog, secondOf, storedSeconds } from './fixtures.js';
+import { alertAt, range, START_MS, WORKER_STEP_SECONDS, writeSeconds } from './made-up.js';
+import { startWorker } from './worker.js';
+
+const open = async (dataDir: string | null, retention?: Partial<RetentionMs>) =>
+  closedAfterTest(await openEmbeddedStore({ dataDir, retention, log: recordingLog().log }));
+
+const folderBytes = (folder: string) =>
+  readdirSync(folder, { recursive: true, encoding: 'utf8' }).reduce(
+    (sum, name) => sum + statSync(join(folder, name)).size,
+    0,
+  );
+
+/** The folder holds all that the worker wrote up to some write, which is no earlier than `storedSecond`. */
+async function expectWhole(dataDir: string, storedSecond: number) {
+  const store = await open(dataDir);
+  const lease = await claimed(store, 'HYDE');
+  const newest = (lease.newestMs! - START_MS) / 1000;
+  expect(newest).toBeGreaterThanOrEqual(storedSecond);
+  expect(lease.checkpoints.alerts).toBe(String(newest));
+  expect((await store.alerts('HYDE'))[0]).toEqual(alertAt(newest));
+  expect(await storedSeconds(store, 'HYDE')).toEqual(
+    range(Math.max(0, newest - 300), newest + 1, WORKER_STEP_SECONDS),
+  );
+  const detail = (await store.samples('HYDE', 'detail', 0, lease.newestMs! - 1)).map((it) => [
+    secondOf(it),
+    it.vtecMin,
+  ]);
+  expect(detail).toEqual(range(20, newest, 30).map((second) => [second, second - 20]));
+  await store.close();
+}
+
+it('opens whole after kill -9 at any moment', async () => {
+  const dataDir = scratchFolder();
+  for (let round = 0; round < 5; round++) {
+    const worker = await startWorker(dataDir);
+    await worker.writesMore(3 + round);
+    await worker.kill();
+    await expectWhole(dataDir, worker.latest().second);
+  }
+  expect(readdirSync(dataDir).filter((name) => name.startsWith('lock-'))).toEqual([]);
+}, 120_000);
+
+it('serves from memory while files cannot grow, and catches up afterwards', async ({ skip }) => {
+  const prlimit = findProgram('prlimit') ?? skip('needs prlimit');
+  const dataDir = scratchFolder();
+  const limitFiles = (pid: number | undefined, bytes: number | 'unlimited') =>
+    execFileSync(prlimit, [`--pid=${pid}`, `--fsize=${bytes}:`]);
+  const startAndStarve = async () => {
+    const worker = await startWorker(dataDir);
+    const { second } = worker.latest();
+    limitFiles(worker.child.pid, 20_000);
+    await eventually(() => expect(worker.latest().problem).toMatch(/Cannot write to the data folder.*EFBIG/));
+    await worker.writesMore(70);
+    expect(worker.latest()).toMatchObject({ stored: true, served: worker.latest().second, droppedWrites: 0 });
+    expect(worker.latest().queuedWrites).toBeGreaterThanOrEqual(70);
+    return { worker, storedSecond: second };
+  };
+
+  const { worker } = await startAndStarve();
+  limitFiles(worker.child.pid, 'unlimited');
+  await eventually(() => expect(worker.latest()).toMatchObject({ problem: null, queuedWrites: 0 }));
+  await worker.kill();
+  await expectWhole(dataDir, worker.latest().second);
+
+  const killedWhileFull = await startAndStarve();
+  await killedWhileFull.worker.kill();
+  await expectWhole(dataDir, killedWhileFull.storedSecond);
+});
+
+it('skips a torn or damaged frame and keeps those around it', () => {
+  const payloads = fc.array(fc.uint8Array({ minLength: 1 }).map((bytes) => Buffer.from(bytes)));
+  fc.assert(
+    fc.property(payloads, payloads, fc.nat(17), fc.boolean(), (before, after, position, torn) => {
+      const frame = toFrames([Buffer.from('victim')]);
+      frame[position] ^= 0x10;
+      const bad = torn ? frame.subarray(0, position) : frame;
+      expect(fromFrames(Buffer.concat([toFrames(before), bad, toFrames(after)]))).toEqual([
+        ...before,
+        ...after,
+      ]);
+    }),
+  );
+});
+
+it('refuses a folder that another process has, even a frozen one, however long its path', async () => {
+  const dataDir = join(scratchFolder(), 'long'.repeat(40));
+  const worker = await startWorker(dataDir);
+  await expect(open(dataDir)).rejects.toThrow(InputError);
+  worker.child.kill('SIGSTOP');
+  await expect(open(dataDir)).rejects.toThrow(/in use by another ionowatch process/);
+  await worker.kill();
+  expect(await (await open(dataDir)).newest('HYDE')).not.toBeNull();
+});
+
+it('lets at most one of several simultaneous starts have the folder', async () => {
+  const dataDir = scratchFolder();
+  const results = await Promise.allSettled(range(0, 4).map(() => open(dataDir)));
+  expect(results.filter(({ status }) => status === 'fulfilled').length).toBeLessThanOrEqual(1);
+});
+
+it('refuses a newer format and a path that is no folder, and changes nothing', async () => {
+  const dataDir = scratchFolder();
+  const formatFile = join(dataDir, 'store-format');
+  writeFileSync(formatFile, '2\n');
+  await expect(open(dataDir)).rejects.toThrow(/storage format "2".*Upgrade/);
+  await expect(open(formatFile)).rejects.toThrow(/Cannot use the data folder/);
+  expect(readdirSync(dataDir)).toEqual(['store-format']);
+  expect(readFileSync(formatFile, 'utf8')).toBe('2\n');
+});
+
+it('stops growing once its tiers are full', async () => {
+  const dataDir = scratchFolder();
+  const lease = await claimed(await open(dataDir, { detail: HOUR_MS, summary: HOUR_MS }), 'HYDE');
+  for (const hour of range(0, 24)) {
+    writeSeconds(lease, range(hour * 3600, (hour + 1) * 3600, 30), 40);
+    lease.write({ checkpoints: { calibration: 'x'.repeat(100_000) } });
+    await lease.stored();
+    // Without deletion and compaction this would reach 6 MB.
+    expect(folderBytes(dataDir)).toBeLessThan(1_000_000);
+  }
+});
+
+it('deletes a long-retired station, and nothing that is not its own', async () => {
+  const dataDir = scratchFolder();
+  mkdirSync(join(dataDir, 'iri'));
+  const store = await open(dataDir);
+  for (const station of ['GONE', 'BACK']) {
+    const lease = await claimed(store, station);
+    writeSeconds(lease, [0]);
+    await lease.release({ retire: true });
+  }
+  await store.claim('BACK');
+  await store.close();
+  mkdirSync(join(dataDir, 'stations', 'notes'));
+  const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 31 * DAY_MS);
+  onTestFinished(() => clock.mockRestore());
+  await (await open(dataDir)).close();
+  expect(readdirSync(join(dataDir, 'stations'))).toEqual(['BACK-4241434b', 'notes']);
+  expect(readdirSync(dataDir)).toContain('iri');
+});
+
+it('keeps the same tiers with no folder at all', async () => {
+  const store = await open(null, { detail: 60_000 });
+  const lease = await claimed(store, 'HYDE');
+  writeSeconds(lease, range(0, 601));
+  expect(await lease.stored()).toBe(true);
+  expect(await storedSeconds(store, 'HYDE')).toEqual(range(300, 601));
+  expect(await storedSeconds(store, 'HYDE', 'detail')).toEqual([539, 569, 599]);
+  expect(await storedSeconds(store, 'HYDE', 'summary')).toEqual([299, 599]);
+});

@@ -1,0 +1,139 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { findProgram } from '../../scripts/peers.js';
+import { InputError } from '../../server/input-error.js';
+import { parseRedisUrl } from '../../server/store/redis/address.js';
+import { StoreUnavailableError, type Store } from '../../server/store/store.js';
+import { describeWith } from '../support/needs.js';
+import { freePort, scratchFolder } from '../support/scratch.js';
+import { claimed, eventually, heardSeconds, listen, storedSeconds } from './fixtures.js';
+import { writeSeconds } from './made-up.js';
+import { open, redisForTest, untilProblem } from './redis-fixtures.js';
+
+describe('a Redis URL', () => {
+  it.each([
+    ['redis://db', { topology: 'single', tls: false, endpoints: [{ host: 'db', port: 6379 }], database: 0 }],
+    [
+      'rediss://me:p@s#/?@[::1]:7000/3',
+      { tls: true, username: 'me', password: 'p@s#/?', database: 3, label: '[::1]:7000' },
+    ],
+    ['redis://:a%40b@db/', { username: undefined, password: 'a@b' }],
+    ['redis://100%@db', { username: undefined, password: '100%' }],
+    ['rediss+cluster://a:1,b:2', { topology: 'cluster', tls: true, endpoints: [{ port: 1 }, { port: 2 }] }],
+    [
+      'redis+sentinel://:x@a,b:2/main/1',
+      { endpoints: [{ port: 26_379 }, { port: 2 }], masterName: 'main', database: 1, sentinelPassword: 'x' },
+    ],
+    [
+      'redis+sentinel://a/m?sentinel_password=p@q&sentinel_username=u',
+      { label: 'a', sentinelPassword: 'p@q', sentinelUsername: 'u' },
+    ],
+  ])('reads %s', (url, expected) => expect(parseRedisUrl(url)).toMatchObject(expected));
+
+  it('takes the password from elsewhere if it has none', () => {
+    expect(parseRedisUrl('redis://me@db', 'apart')).toMatchObject({ username: 'me', password: 'apart' });
+    expect(parseRedisUrl('redis://me:own@db', 'apart').password).toBe('own');
+  });
+
+  it.each([
+    ['http://:secret@db', 'scheme'],
+    ['redis://me:secret', 'host and port'],
+    ['redis://:secret@db:70000', 'host and port'],
+    ['redis://:secret@a,b', 'several hosts'],
+    ['redis://db/secret', 'not a number'],
+    ['redis://db?password=secret', 'an option'],
+    ['redis+sentinel://:secret@a', 'name the master'],
+    ['redis+cluster://:secret@a/1', 'only database 0'],
+  ])('refuses %s without quoting it', (url, cause) => {
+    expect(() => parseRedisUrl(url)).toThrow(InputError);
+    expect(() => parseRedisUrl(url)).toThrow(cause);
+    expect(() => parseRedisUrl(url)).not.toThrow('secret');
+  });
+});
+
+async function expectWorking(store: Store, station = 'HYDE') {
+  const changes = await listen(store.changes);
+  await store.announce();
+  writeSeconds(await claimed(store, station), [0, 1]);
+  await eventually(() => expect(heardSeconds(changes, station)).toEqual([0, 1]));
+  expect(await storedSeconds(store, station)).toEqual([0, 1]);
+  return changes;
+}
+
+describeWith(['redis-server'], 'reaching Redis', () => {
+  it('uses a password or an ACL user, and names a wrong password without showing it', async () => {
+    const password = 's3cret#@/';
+    const redis = await redisForTest({ password });
+    const host = `127.0.0.1:${redis.port}`;
+    await redis.call(
+      'ACL',
+      'SETUSER',
+      'iono',
+      'on',
+      '>s3cret2',
+      '~ionowatch:*',
+      '&ionowatch:*',
+      '+@all',
+      '-@dangerous',
+      '+info',
+    );
+    await expectWorking(open(redis.url), 'A');
+    await expectWorking(open(`redis://${host}`, { password }), 'B');
+    await expectWorking(open(`redis://iono:s3cret2@${host}`), 'C');
+
+    await untilProblem(open(`redis://${host}`), /needs a password/);
+    const wrong = open(`redis://:s3cret3@${host}`);
+    await expect(wrong.stations()).rejects.toThrow(/password is wrong/);
+    expect(wrong.logged()).toContain('password is wrong');
+    expect(wrong.logged()).not.toContain('s3cret');
+  });
+
+  it('uses TLS, and trusts only the given authority', async ({ skip }) => {
+    const openssl = findProgram('openssl') ?? skip('needs openssl');
+    const folder = scratchFolder();
+    const [key, certificate] = [join(folder, 'key.pem'), join(folder, 'certificate.pem')];
+    const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
+    execFileSync(openssl, [...request.split(' '), '-keyout', key, '-out', certificate], { stdio: 'ignore' });
+    const port = await freePort();
+    await redisForTest({
+      config: [
+        `tls-port ${port}`,
+        `tls-key-file ${key}`,
+        `tls-cert-file ${certificate}`,
+        'tls-auth-clients no',
+      ],
+    });
+    const url = `rediss://127.0.0.1:${port}`;
+    await expectWorking(open(url, { ca: readFileSync(certificate, 'utf8') }));
+    await untilProblem(open(url), /self.signed certificate/);
+  });
+
+  it('keeps databases apart, and names one that does not exist', async () => {
+    const redis = await redisForTest();
+    const other = open(`${redis.url}/2`);
+    const changes = await expectWorking(other, 'A');
+    await expectWorking(open(redis.url), 'B');
+    expect(await other.newest('B')).toBeNull();
+    expect(heardSeconds(changes, 'B')).toEqual([]);
+    await expect(open(`${redis.url}/99`).claim('A')).rejects.toThrow(/DB index is out of range/);
+  });
+
+  it('says when the URL is of the wrong kind', async () => {
+    const { port } = await redisForTest();
+    await untilProblem(open(`redis+cluster://127.0.0.1:${port}`), /not a Cluster/);
+    await untilProblem(open(`redis+sentinel://127.0.0.1:${port}/main`), /no Sentinel gave the master "main"/);
+  });
+
+  it('refuses a newer format and writes nothing', async () => {
+    const redis = await redisForTest();
+    await redis.call('SET', 'ionowatch:format', '2');
+    const store = open(redis.url);
+    await expect(store.claim('HYDE')).rejects.toThrow(StoreUnavailableError);
+    await expect(store.announce()).rejects.toThrow(/storage format "2".*Upgrade/);
+    await store.close();
+    expect(await redis.call('KEYS', '*')).toEqual(['ionowatch:format']);
+    expect(await redis.call('GET', 'ionowatch:format')).toBe('2');
+  });
+});
