@@ -231,6 +231,17 @@ describeWith(['redis-server'], 'the Redis store under faults', () => {
     },
   );
 
+  it('holds back from claiming after Redis was out of memory', async () => {
+    const redis = await redisForTest();
+    const store = open(redis.url, { limits: { graceMs: 60_000 } });
+    expect(await store.claim('BEFORE')).not.toBeNull();
+    await redis.call('CONFIG', 'SET', 'maxmemory', '1');
+    await expect(store.announce()).rejects.toThrow(/out of memory/);
+    await redis.call('CONFIG', 'SET', 'maxmemory', '0');
+    await store.announce();
+    expect(await store.claim('AFTER')).toBeNull();
+  });
+
   it('lets the keys of a retired station expire, unless it returns', async () => {
     const redis = await redisForTest();
     const store = open(redis.url);

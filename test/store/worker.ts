@@ -1,7 +1,11 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'vite';
 import { expect, onTestFinished } from 'vitest';
 import type { StoreHealth } from '../../server/store/store.js';
+import { scratchFolder } from '../support/scratch.js';
 import { eventually } from './fixtures.js';
 
 interface Report extends StoreHealth {
@@ -12,12 +16,28 @@ interface Report extends StoreHealth {
   served?: number;
 }
 
+let program: Promise<string> | undefined;
+
+/** Bundled once, the program starts far sooner than if each process compiled it. */
+async function bundleProgram() {
+  const outDir = scratchFolder();
+  await build({
+    configFile: false,
+    logLevel: 'error',
+    ssr: { noExternal: true },
+    build: {
+      ssr: fileURLToPath(new URL('./worker-program.ts', import.meta.url)),
+      outDir,
+      rolldownOptions: { output: { entryFileNames: 'worker.mjs', chunkFileNames: '[name].mjs' } },
+    },
+  });
+  return join(outDir, 'worker.mjs');
+}
+
 /** Starts worker-program.ts. With `limits`, `place` is a Redis URL. */
 export async function startWorker(place: string, limits?: object) {
   const args = limits ? [place, JSON.stringify(limits)] : [place];
-  const child = fork(new URL('./worker-program.ts', import.meta.url), args, {
-    execArgv: ['--import', 'tsx'],
-  });
+  const child = fork(await (program ??= bundleProgram()), args, { execArgv: [] });
   const closed = once(child, 'close');
   const reports: Report[] = [];
   child.on('message', (report: Report) => reports.push(report));

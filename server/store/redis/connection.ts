@@ -5,6 +5,7 @@ import { InputError } from '../../input-error.js';
 import { FORMAT_VERSION, unknownFormat } from '../contents.js';
 import { StoreUnavailableError } from '../store.js';
 import type { Endpoint } from './address.js';
+import { BurstCork } from './burst-cork.js';
 import { connectForCommands, describeFailure, type Client, type ClientSettings } from './clients.js';
 import { FORMAT_KEY } from './keys.js';
 import { SCRIPTS, type ScriptArgument, type ScriptName } from './scripts.js';
@@ -19,6 +20,7 @@ export class Connection {
   readonly settings: ClientSettings;
   readonly #log: Logger;
   readonly #client: Client;
+  readonly #cork = new BurstCork();
   #problem: string | null;
   #lastError: unknown = null;
   #firstAttempt: Promise<void> | null;
@@ -58,6 +60,7 @@ export class Connection {
   async run<Result>(command: (client: Client) => Promise<Result>): Promise<Result> {
     if (this.#firstAttempt) await this.#firstAttempt;
     if (this.#problem !== null) throw new StoreUnavailableError(this.#problem);
+    if (!(this.#client instanceof Cluster)) this.#cork.beforeCommand(this.#client.stream);
     try {
       return await command(this.#client);
     } catch (error) {
