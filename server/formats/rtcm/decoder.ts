@@ -93,8 +93,14 @@ export class RtcmDecoder implements RecordReader {
     this.epochs.forgetIfFarFrom(this.clock.reference);
   }
 
+  /** Input that stops inside a frame loses its unfinished epoch, which would differ from the whole one. */
   end(): GnssRecord[] {
+    const isCutOff = this.framer.isInsideFrame;
     this.framer.end();
+    if (isCutOff && this.framer.frames > 0) {
+      this.epochs.dropUnfinished();
+      this.warnings.cutOff();
+    }
     this.epochs.end();
     this.releaseUndated();
     this.warnings.end();

@@ -70,10 +70,22 @@ export class EpochAssembler {
   end(): void {
     this.close();
     const [best] = this.doubted
-      .filter(({ timeMs }) => Number.isNaN(this.lastTimeMs) || followsClosely(this.lastTimeMs, timeMs))
+      .filter(
+        (epoch) =>
+          Number.isNaN(this.lastTimeMs) ||
+          (isFinished(epoch) && followsClosely(this.lastTimeMs, epoch.timeMs)),
+      )
       .sort((a, b) => b.messages.length - a.messages.length);
     if (best) this.believe(best);
     this.dropDoubted();
+  }
+
+  /** Drops the epoch whose latest message promised more, if the stream's flags have meant anything so far. */
+  dropUnfinished(): void {
+    const { moreFollow, timeMs } = this.previous;
+    if (!moreFollow || this.endingTypes.size === 0) return;
+    if (this.open?.timeMs === timeMs) this.open = null;
+    this.doubted = this.doubted.filter((epoch) => epoch.timeMs !== timeMs);
   }
 
   /** Forgets the last time if it lies in another week than `time`, so that the stream can start over. */
@@ -131,7 +143,7 @@ export class EpochAssembler {
     if (same) return same;
 
     const [confirmed] = this.doubted
-      .filter((epoch) => followsClosely(epoch.timeMs, timeMs))
+      .filter((epoch) => this.confirms(timeMs, epoch))
       .sort((a, b) => b.timeMs - a.timeMs);
     if (confirmed) {
       const stepMs = timeMs - confirmed.timeMs;
@@ -144,6 +156,13 @@ export class EpochAssembler {
     const epoch = { timeMs, hasDay: false, messages: [] };
     this.doubted.push(epoch);
     return epoch;
+  }
+
+  /** A wild time can fall inside an epoch, so one that is unfinished needs a successor in step with it. */
+  private confirms(timeMs: number, epoch: PendingEpoch): boolean {
+    if (!followsClosely(epoch.timeMs, timeMs)) return false;
+    if (timeMs > this.lastTimeMs && epoch.timeMs < this.lastTimeMs) return false;
+    return isFinished(epoch) || timeMs - epoch.timeMs <= TRUSTED_INTERVALS * ASSUMED_INTERVAL_MS;
   }
 
   private believe(epoch: PendingEpoch): void {
@@ -179,6 +198,10 @@ export class EpochAssembler {
     for (const { messages } of this.doubted) this.droppedMessages += messages.length;
     this.doubted = [];
   }
+}
+
+function isFinished({ messages }: PendingEpoch): boolean {
+  return messages.some(({ moreFollow }) => !moreFollow);
 }
 
 function followsClosely(earlierMs: number, laterMs: number): boolean {

@@ -44,6 +44,10 @@ export class Framer {
     if (this.carried > 0) this.carry.set(bytes.subarray(reached));
   }
 
+  get isInsideFrame(): boolean {
+    return this.carried > 0;
+  }
+
   /** Gives up on the unfinished frame and delivers any whole ones behind its preamble. */
   end(): void {
     const filled = this.carried;

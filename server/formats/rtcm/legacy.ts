@@ -42,17 +42,19 @@ const GLONASS = {
   l2Codes: ['2C', '2P', '2P', '2P'], // DF046
 };
 
-const lockCeilingSeconds = (lock: number): number =>
-  lock >= LONGEST_LOCK_SECONDS ? Infinity : lock + Math.max(lock / 12, 1);
-/** The odd types lack the whole milliseconds of the range, which cancel in every difference that TEC takes. */
-const BASIC: ObservationFormat = { rank: 0, isLegacy: true, lockCeilingSeconds };
-const EXTENDED: ObservationFormat = { rank: 1, isLegacy: true, lockCeilingSeconds };
+const FORMAT: ObservationFormat = {
+  isLegacy: true,
+  lockCeilingSeconds: (lock) => (lock >= LONGEST_LOCK_SECONDS ? Infinity : lock + Math.max(lock / 12, 1)),
+};
 
 export function isLegacyObservation(type: number): boolean {
   return (type >= 1001 && type <= 1004) || (type >= 1009 && type <= 1012);
 }
 
-/** Null if the message is malformed. A satellite's first signal is its L1. */
+/**
+ * Null if the message is malformed. A satellite's first signal is its L1. The odd types lack the whole
+ * milliseconds of the range, which cancel in every difference that TEC takes.
+ */
 export function decodeLegacy(type: number, bits: BitReader): ObservationMessage | null {
   const layout = type <= 1004 ? GPS : GLONASS;
   const isExtended = type % 2 === 0;
@@ -93,8 +95,17 @@ export function decodeLegacy(type: number, bits: BitReader): ObservationMessage 
     if (number === 0 || number > LAST_SATELLITE) continue;
     satellites.push({ satellite: satelliteId(layout.system, number), glonassChannel, signals });
   }
-  const format = isExtended ? EXTENDED : BASIC;
-  return { type, system: layout.system, timeMs, glonassDay: null, moreFollow, format, satellites };
+  const rank = 2 * Number(hasL2) + Number(isExtended);
+  return {
+    type,
+    system: layout.system,
+    timeMs,
+    glonassDay: null,
+    moreFollow,
+    format: FORMAT,
+    rank,
+    satellites,
+  };
 }
 
 /** Phase range minus L1 pseudorange, in metres. */

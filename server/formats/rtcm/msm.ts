@@ -34,7 +34,6 @@ interface Resolution extends ObservationFormat {
 
 /** MSM4 and MSM5. */
 const STANDARD: Resolution = {
-  rank: 2,
   isLegacy: false,
   lockCeilingSeconds: (lock) => (lock > 524 ? Infinity : Math.max(2 * lock, 0.032)),
   rangeBits: 15, // DF400
@@ -49,7 +48,6 @@ const STANDARD: Resolution = {
 
 /** MSM6 and MSM7. */
 const EXTENDED: Resolution = {
-  rank: 3,
   isLegacy: false,
   lockCeilingSeconds: (lock) => lock + Math.max(lock / 32, 0.001),
   rangeBits: 20, // DF405
@@ -98,7 +96,7 @@ export function decodeMsm(
   const hasRates = level === 5 || level === 7;
   const satellites = system && level >= 4 ? readSatellites(bits, system, format, hasRates, stats) : [];
   const glonassDay = day === UNKNOWN_DAY ? null : day;
-  return satellites && { type, system, timeMs, glonassDay, moreFollow, format, satellites };
+  return satellites && { type, system, timeMs, glonassDay, moreFollow, format, rank: level, satellites };
 }
 
 // Scratch space, valid within one call of readSatellites.

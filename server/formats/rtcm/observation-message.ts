@@ -3,8 +3,6 @@ import type { System } from '../../gnss/signals.js';
 
 /** How a family of messages encodes its observations. */
 export interface ObservationFormat {
-  /** Where an epoch comes in several formats, the highest rank gives each signal. */
-  rank: number;
   /** The phase is sent against the L1 code, and rolls over by 1,500 cycles. */
   isLegacy: boolean;
   /** A time that the true lock time stays below, given the least one that the indicator stands for. */
@@ -23,6 +21,8 @@ export interface ObservationMessage {
   /** The multiple-message or synchronous flag. */
   moreFollow: boolean;
   format: ObservationFormat;
+  /** Where an epoch comes in several types, a satellite is taken from that of the highest rank. */
+  rank: number;
   satellites: SatelliteObservation[];
 }
 

@@ -1,12 +1,9 @@
 import { DAY_MS, type UnixMs } from '../../../shared/units.js';
-import type { KeplerEphemeris } from '../../gnss/ephemeris.js';
-import { gpsToUnixMs, WEEK_SECONDS } from '../../gnss/time.js';
+import { gpsToUnixMs, WEEK_SECONDS, type GpsSeconds } from '../../gnss/time.js';
 import { decodeKepler } from './ephemerides.js';
 import { Framer } from './framer.js';
 import { KEPLER_LAYOUTS } from './kepler-layouts.js';
-import { decodeLegacy, isLegacyObservation } from './legacy.js';
-import { decodeMsm, msmLevel } from './msm.js';
-import { WEEK_MS, type ObservationMessage } from './observation-message.js';
+import { WEEK_MS } from './observation-message.js';
 import { decodeSystemDate } from './station-messages.js';
 import { isNearWeekEnd, WEEK_NUMBER_PERIOD } from './week-numbers.js';
 
@@ -47,30 +44,34 @@ export function recordingDate(bytes: Uint8Array, today = new Date()): Date | nul
 
 function gatherWitnesses(bytes: Uint8Array): Witness[] {
   const witnesses: Witness[] = [];
-  const ephemerides = new Map<string, KeplerEphemeris>();
-  let observation = null as ObservationMessage | null;
+  const ephemerides = new Map<string, { referenceTime: GpsSeconds; receivedMs: number }>();
+  // Times of week of the GPS observations.
+  let firstMs = NaN;
+  let latestMs = NaN;
   const framer = new Framer((type, bits) => {
     const layout = KEPLER_LAYOUTS.get(type);
     if (layout && ephemerides.size < MAX_SATELLITES) {
       const ephemeris = decodeKepler(layout, bits);
-      if (ephemeris && !ephemerides.has(ephemeris.satellite)) ephemerides.set(ephemeris.satellite, ephemeris);
+      if (!ephemeris || ephemerides.has(ephemeris.satellite)) return;
+      ephemerides.set(ephemeris.satellite, { referenceTime: ephemeris.referenceTime, receivedMs: latestMs });
     } else if (type === 1013 && witnesses.length === 0) {
       const dateMs = decodeSystemDate(bits) ?? 0;
       if (dateMs >= RTCM3_PUBLISHED_MS) witnesses.push({ dateMs, isWhole: true, weight: 2 });
-    } else if (observation?.system !== 'G') {
-      if (msmLevel(type) > 0) observation = decodeMsm(type, bits, { unknownSignals: 0 });
-      else if (isLegacyObservation(type)) observation = decodeLegacy(type, bits);
+    } else if (isGpsObservation(type) && bits.remaining >= 12 + 30) {
+      bits.skip(12); // DF003 station id
+      latestMs = bits.unsigned(30); // DF004
+      if (Number.isNaN(firstMs)) firstMs = latestMs;
     }
   });
   framer.push(bytes);
   framer.end();
 
-  const secondOfWeek = observation?.system === 'G' ? observation.timeMs / 1000 : null;
-  for (const { satellite, referenceTime } of ephemerides.values()) {
+  for (const [satellite, { referenceTime, receivedMs }] of ephemerides) {
     const isDoubtful = isNearWeekEnd(referenceTime);
     // The standard's week is that of transmission, which at the week's end only the observations can place.
+    const sentMs = Number.isNaN(receivedMs) ? firstMs : receivedMs;
     const weekStart = Math.floor(referenceTime / WEEK_SECONDS) * WEEK_SECONDS;
-    const time = isDoubtful && secondOfWeek !== null ? weekStart + secondOfWeek : referenceTime;
+    const time = isDoubtful && sentMs < WEEK_MS ? weekStart + sentMs / 1000 : referenceTime;
     witnesses.push({
       dateMs: gpsToUnixMs(time),
       isWhole: /^[EC]/.test(satellite),
@@ -78,4 +79,8 @@ function gatherWitnesses(bytes: Uint8Array): Witness[] {
     });
   }
   return witnesses;
+}
+
+function isGpsObservation(type: number): boolean {
+  return (type >= 1001 && type <= 1004) || (type >= 1071 && type <= 1077);
 }

@@ -26,6 +26,7 @@ interface SatelliteTrack {
   glonassChannel: number | null;
   /** The number of the last epoch that had the satellite, and its entry there. */
   epochNumber: number;
+  rank: number;
   observation: SatelliteObservation | null;
   signals: SignalTrack[];
 }
@@ -42,22 +43,26 @@ export class SignalTracker {
   join(time: GpsSeconds, messages: ObservationMessage[]): Epoch {
     this.epochNumber++;
     const satellites: SatelliteObservation[] = [];
-    if (messages.some(({ format }) => format !== messages[0].format)) {
-      messages.sort((a, b) => b.format.rank - a.format.rank);
-    }
-    for (const { format, satellites: observations } of messages) {
+    if (messages.some(({ rank }) => rank !== messages[0].rank)) messages.sort((a, b) => b.rank - a.rank);
+    for (const { format, rank, satellites: observations } of messages) {
       for (const observation of observations) {
         const track = this.trackOf(observation.satellite);
         if (observation.glonassChannel !== null) track.glonassChannel = observation.glonassChannel;
         const earlier = track.epochNumber === this.epochNumber ? track.observation : null;
+        // Types are never mixed in one satellite: a receiver may apply its clock offset to one and not another.
+        if (earlier && rank !== track.rank) {
+          earlier.glonassChannel = track.glonassChannel;
+          continue;
+        }
         for (const signal of observation.signals) {
-          if (earlier && hasSignal(earlier, signal.code, format)) continue;
+          if (earlier && hasSignal(earlier, signal.code)) continue;
           earlier?.signals.push(signal);
           if (!Number.isNaN(signal.phaseRange)) followPhase(track, observation, signal, format, time);
         }
         (earlier ?? observation).glonassChannel = track.glonassChannel;
         if (earlier) continue;
         track.epochNumber = this.epochNumber;
+        track.rank = rank;
         track.observation = observation;
         satellites.push(observation);
       }
@@ -68,16 +73,15 @@ export class SignalTracker {
   private trackOf(satellite: SatelliteId): SatelliteTrack {
     let track = this.tracks.get(satellite);
     if (!track) {
-      track = { glonassChannel: null, epochNumber: 0, observation: null, signals: [] };
+      track = { glonassChannel: null, epochNumber: 0, rank: 0, observation: null, signals: [] };
       this.tracks.set(satellite, track);
     }
     return track;
   }
 }
 
-/** Legacy messages name tracking modes coarsely, so one of theirs on a band that is present is a repeat. */
-function hasSignal({ signals }: SatelliteObservation, code: SignalCode, format: ObservationFormat): boolean {
-  return signals.some((signal) => (format.isLegacy ? signal.code[0] === code[0] : signal.code === code));
+function hasSignal({ signals }: SatelliteObservation, code: SignalCode): boolean {
+  return signals.some((signal) => signal.code === code);
 }
 
 function followPhase(

@@ -46,6 +46,7 @@ export class StreamClock {
   /** The stream has set the reference, so it is good to hours and not only to days. */
   isSet = false;
   private hasSeenWeekTime = false;
+  private hasSeenObservations = false;
   private lastHint = { source: '', time: NaN };
   private epochGpsTimeMs = NaN;
   private readonly glonassSkew = new Skew(0);
@@ -59,8 +60,7 @@ export class StreamClock {
     // A bare date stands for its whole day.
     const isBareDate = near.getTime() % DAY_MS === 0;
     this.reference = unixMsToGps(near.getTime() + (isBareDate ? DAY_MS / 2 : 0));
-    this.isSet = false;
-    this.hasSeenWeekTime = false;
+    this.isSet = this.hasSeenWeekTime = this.hasSeenObservations = false;
   }
 
   set(time: GpsSeconds): void {
@@ -70,7 +70,8 @@ export class StreamClock {
 
   /** Lets ephemerides and models move the reference on where no epochs do. It takes two that agree. */
   hint(source: string, time: GpsSeconds, isOfDay: boolean): void {
-    if (isOfDay && this.hasSeenWeekTime) return;
+    // The first epoch, which is on its way, will tell better.
+    if ((isOfDay && this.hasSeenWeekTime) || (this.hasSeenObservations && !this.isSet)) return;
     const last = this.lastHint;
     const isRepeat = source === last.source && time === last.time;
     const isConfirmed = !isRepeat && Math.abs(time - last.time) <= HINT_AGREEMENT_SECONDS;
@@ -93,6 +94,7 @@ export class StreamClock {
   timeOfMessageMs(message: ObservationMessage): number {
     const { system, timeMs, glonassDay } = message;
     const skew = system === 'R' ? this.glonassSkew : system === 'C' ? this.beidouSkew : null;
+    this.hasSeenObservations = true;
     let gpsMs: number;
     if (system !== 'R') {
       const lagMs = system === 'C' ? BEIDOU_LAG_SECONDS * 1000 : 0;

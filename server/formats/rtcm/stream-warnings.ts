@@ -51,6 +51,13 @@ export class StreamWarnings {
     );
   }
 
+  cutOff(): void {
+    this.once(
+      'cut off',
+      'The RTCM data is cut off inside a frame. Everything up to its last whole epoch was read.',
+    );
+  }
+
   virtualStation(): void {
     this.once(
       'virtual',
