@@ -39,7 +39,8 @@ export interface Outcome {
   failure: Failure | 'no-mount';
   /** The caster accepted the request. */
   wasAccepted: boolean;
-  validForMs: number;
+  /** From the first valid frame to the last; null if there was none. */
+  validForMs: number | null;
 }
 
 /** One attempt to read a source, from the socket's opening to its end, which is always a failure of some kind. */
@@ -88,9 +89,9 @@ export class Connection {
   private fail(failure: Outcome['failure']): void {
     if (this.isClosed) return;
     this.close();
-    if (this.watch?.bytes === 0) this.context.gga.learnSilence();
+
     const wasAccepted = this.watch !== null && failure !== 'no-mount';
-    this.onEnd({ failure, wasAccepted, validForMs: this.watch?.validForMs ?? 0 });
+    this.onEnd({ failure, wasAccepted, validForMs: this.watch?.validForMs ?? null });
   }
 
   private accept(): void {
@@ -159,6 +160,7 @@ export class Connection {
       return this.isConnected ? this.onClosed() : this.fail(timeoutFailure(address, timing.answerMs));
     }
     if (watch.isSilent(nowMs)) {
+      if (watch.bytes === 0) this.context.gga.learnSilence();
       const message = `No valid RTCM 3 from ${authorityOf(address)} for ${watch.silenceLimitMs / 1000} s. Reconnecting; the station may be down.`;
       return this.fail(this.bodyFailure(watch) ?? { status: 'stale', message });
     }

@@ -25,9 +25,8 @@ export class FrameWatch {
     return this.framer.frames > 0;
   }
 
-  /** From the first valid frame to the last. */
-  get validForMs(): number {
-    return this.hasFrames ? this.lastFrameMs - this.firstFrameMs : 0;
+  get validForMs(): number | null {
+    return this.hasFrames ? this.lastFrameMs - this.firstFrameMs : null;
   }
 
   /** The shorter limit holds once observations have come without a break for a quarter of it. */

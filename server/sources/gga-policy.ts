@@ -31,7 +31,7 @@ export class GgaPolicy {
     this.isNeeded ||= mount?.needsGga ?? false;
   }
 
-  /** A connection has ended without a byte of body. Where the table cannot say why, a position is worth a try. */
+  /** The watchdog has given up on a connection without a byte of body. Where the table cannot say why, a position is worth a try. */
   learnSilence(): void {
     this.isNeeded ||= this.listing === 'unlisted' && this.position() !== null;
   }

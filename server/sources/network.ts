@@ -14,7 +14,7 @@ import { fetchSourceTable } from './source-table.js';
 import { DEFAULT_TIMING, retryDelayMs, type Timing } from './timing.js';
 
 export interface NetworkOptions {
-  /** PEM text of the authority to trust in place of the usual ones. */
+  /** PEM text of an authority to trust besides the usual ones. */
   ca?: string;
   /** Default: 2, falling back to 1. */
   ntripVersion?: NtripVersion;
@@ -74,7 +74,7 @@ class NetworkSource implements SourceContext {
       let failure: Failure;
       try {
         const outcome = await this.connectInEitherVersion();
-        if (outcome.validForMs >= this.timing.stableMs) failures = 1;
+        if (outcome.validForMs !== null && outcome.validForMs >= this.timing.stableMs) failures = 1;
         failure = await this.explain(outcome);
       } catch (error) {
         failure = { status: 'failed', message: `The source could not be opened: ${errorMessage(error)}` };
@@ -130,7 +130,7 @@ class NetworkSource implements SourceContext {
     }
     this.noMount = null;
     // Some casters hang up on a client that sends no position, sooner than it would be asked about.
-    if (wasAccepted && validForMs === 0 && failure.status === 'unreachable') this.onQuiet();
+    if (wasAccepted && validForMs === null && failure.status === 'unreachable') this.onQuiet();
     return failure;
   }
 

@@ -1,17 +1,27 @@
 import { connect, isIP, type Socket } from 'node:net';
-import { connect as connectTls } from 'node:tls';
+import { connect as connectTls, createSecureContext, rootCertificates, type SecureContext } from 'node:tls';
 import { formatRequest, type NtripVersion } from '../formats/ntrip/request.js';
 import { VERSION } from '../version.js';
 import { authorityOf, type Caster, type Endpoint } from './address.js';
 
-/** With `ca` (PEM text), only that authority is trusted. `onReady` comes after the certificate has been checked. */
+/** One for each configured authority, since parsing the usual ones again would hold up every reconnection. */
+const secureContexts = new Map<string, SecureContext>();
+
+function contextTrusting(ca: string): SecureContext {
+  const context = secureContexts.get(ca) ?? createSecureContext({ ca: [...rootCertificates, ca] });
+  secureContexts.set(ca, context);
+  return context;
+}
+
+/** `ca` (PEM text) is trusted besides the usual authorities. `onReady` comes after the certificate has been checked. */
 export function openSocket(
   { host, port, tls }: Endpoint,
   ca: string | undefined,
   onReady: () => void,
 ): Socket {
   if (!tls) return connect({ host, port }, onReady);
-  return connectTls({ host, port, ca, servername: isIP(host) ? undefined : host }, onReady);
+  const secureContext = ca === undefined ? undefined : contextTrusting(ca);
+  return connectTls({ host, port, secureContext, servername: isIP(host) ? undefined : host }, onReady);
 }
 
 export function ntripRequest(

@@ -186,7 +186,8 @@ function readSatellites(
         halfCycle: bits.unsignedAt(halfCycleAt + cell, 1) === 1,
       });
     }
-    if (wholeMs === MISSING_ROUGH_RANGE || signals.length === 0) continue;
+    // Some encoders leave the range of a satellite that they have lost at 0.
+    if (wholeMs === MISSING_ROUGH_RANGE || wholeMs === 0 || signals.length === 0) continue;
     satellites.push({
       satellite: satelliteId(system, satelliteNumbers[row]),
       glonassChannel: hasChannels ? glonassChannelOf(bits.unsignedAt(infoAt + 4 * row, 4)) : null,

@@ -26,7 +26,7 @@ interface Witness {
  * The first 1013 and each satellite vote. A week number that has wrapped, or is on another constellation's
  * count, is moved by whole 1,024 weeks to the last such date before `today`.
  */
-export function recordingDate(bytes: Uint8Array, today = new Date()): Date | null {
+export function recordingDate(bytes: Uint8Array, today: Date): Date | null {
   const latestMs = today.getTime() + DAY_MS;
   const witnesses = gatherWitnesses(bytes);
   const inLatestEra = ({ dateMs }: Witness): UnixMs =>

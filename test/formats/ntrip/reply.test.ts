@@ -5,6 +5,7 @@ import { ReplyReader } from '../../../server/formats/ntrip/reply.js';
 import { formatGga, formatRequest } from '../../../server/formats/ntrip/request.js';
 import { describeWith, referencePath } from '../../support/needs.js';
 import { split } from '../rtcm/captures.js';
+import { frameOf, messagesIn } from '../rtcm/frames.js';
 
 const DATA = '\xd3\x00\x04da\r\nta';
 const CHUNKED = 'HTTP/1.1 200 OK\r\ntransfer-encoding: Chunked\r\n\r\n';
@@ -73,12 +74,13 @@ describe('requests', () => {
 describeWith(['reference data'], 'real replies', () => {
   const file = (path: string) => readFileSync(referencePath(`data/${path}`));
 
-  it('a chunked body gives back its plain twin', () => {
+  it('a chunked body gives back the frames of its plain twin, and nothing else', () => {
     const chunks = new ChunkedBody();
     const pieces = split(file('rtcm/alloy_msm7_20240818.chunked.bin'), [1, 2, 333]).map((piece) =>
       chunks.push(piece),
     );
-    expect(Buffer.concat(pieces).equals(file('rtcm/alloy_msm7_20240818.rtcm3'))).toBe(true);
+    const frames = messagesIn(file('rtcm/alloy_msm7_20240818.rtcm3')).map(frameOf);
+    expect(Buffer.concat(pieces).equals(Buffer.concat(frames))).toBe(true);
   });
 
   it('a refusal', () => {
