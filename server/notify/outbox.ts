@@ -1,25 +1,11 @@
 import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
 import { z } from 'zod';
-import { type Alert, RULE_NAMES } from '../../shared/alerts.js';
+import type { Alert } from '../../shared/alerts.js';
+import { alertSchema } from '../alerts/alert-schema.js';
 import { parseCheckpoint } from '../checkpoint.js';
 import { DEFAULT_TIMING, Lane, type Outcome } from './lane.js';
 import { wants, type Webhook } from './settings.js';
-
-const alertSchema = z.object({
-  id: z.string(),
-  station: z.string(),
-  rule: z.enum(RULE_NAMES),
-  state: z.enum(['firing', 'resolved']),
-  severity: z.enum(['warning', 'critical']),
-  started: z.iso.datetime(),
-  time: z.iso.datetime(),
-  value: z.number(),
-  peak: z.number(),
-  satellites: z.array(z.string()),
-  message: z.string(),
-  simulated: z.boolean(),
-}) satisfies z.ZodType<Alert>;
 
 const savedSchema = z.object({
   version: z.literal(1),

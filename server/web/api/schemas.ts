@@ -1,6 +1,6 @@
 /** The responses as the OpenAPI document describes them. `satisfies` ties each to its type in shared/. */
 import { z } from 'zod';
-import { type Alert, type Controls, RULE_NAMES } from '../../../shared/alerts.js';
+import { type Controls, RULE_NAMES } from '../../../shared/alerts.js';
 import { MAPPINGS } from '../../../shared/mapping.js';
 import type {
   ErrorBody,
@@ -13,6 +13,7 @@ import type {
 } from '../../../shared/protocol.js';
 import { type SampleRow, TEC_STATUSES } from '../../../shared/rows.js';
 import type { Station } from '../../../shared/station.js';
+import { alertSchema } from '../../alerts/alert-schema.js';
 import { ruleOverridesSchema, rulesSchema } from '../../alerts/rule-settings.js';
 
 const time = z.string().meta({ format: 'date-time' });
@@ -35,22 +36,7 @@ const sampleSchema = z
   })
   .meta({ id: 'Sample' }) satisfies z.ZodType<SampleRow>;
 
-const alertSchema = z
-  .object({
-    id: z.string(),
-    station: z.string(),
-    rule: z.enum(RULE_NAMES),
-    state: z.enum(['firing', 'resolved']),
-    severity: z.enum(['warning', 'critical']),
-    started: time,
-    time: time.describe('Of its latest change'),
-    value: z.number().describe('TECU; TECU/min for irregularity, seconds for stale'),
-    peak: z.number(),
-    satellites: z.array(z.string()),
-    message: z.string(),
-    simulated: z.boolean(),
-  })
-  .meta({ id: 'Alert' }) satisfies z.ZodType<Alert>;
+const alert = alertSchema.meta({ id: 'Alert' });
 
 export const loggedAlertSchema = alertSchema
   .extend({ acknowledged: z.boolean() })
@@ -110,7 +96,7 @@ export const stationSchema = z
     configured_rules: rules,
     rules,
     controls: controlsSchema,
-    alerts: z.array(alertSchema).describe('Firing now'),
+    alerts: z.array(alert).describe('Firing now'),
     updated: time,
     last_received: time.nullable(),
     latest: sampleSchema.nullable(),

@@ -1,0 +1,17 @@
+import { z } from 'zod';
+import { type Alert, RULE_NAMES } from '../../shared/alerts.js';
+
+export const alertSchema = z.object({
+  id: z.string(),
+  station: z.string(),
+  rule: z.enum(RULE_NAMES),
+  state: z.enum(['firing', 'resolved']),
+  severity: z.enum(['warning', 'critical']),
+  started: z.iso.datetime(),
+  time: z.iso.datetime().describe('Of its latest change'),
+  value: z.number().describe('TECU; TECU/min for irregularity, seconds for stale'),
+  peak: z.number(),
+  satellites: z.array(z.string()),
+  message: z.string(),
+  simulated: z.boolean(),
+}) satisfies z.ZodType<Alert>;
