@@ -14,6 +14,9 @@ import { WEEK_MS, type ObservationMessage } from './observation-message.js';
 /** Current ephemerides have reference times within this of each other. */
 const HINT_AGREEMENT_SECONDS = 3 * 3600;
 const MAX_SKEW_MS = 20_000;
+/** Lost messages can fake a skew, by joining the start of one epoch to the end of the next. */
+const REPEATS_TO_ESTABLISH = 3;
+const REPEATS_TO_CHANGE = 10;
 
 /**
  * The whole seconds by which a constellation's times stand off from those of the same epoch on the GPS scale:
@@ -23,20 +26,20 @@ class Skew {
   ms = 0;
   /** The constellation's first time since the multiple-message flag was last clear. */
   epochTimeMs = NaN;
+  private isEstablished = false;
+  private repeats = REPEATS_TO_ESTABLISH - 1;
 
-  constructor(private lastMeasuredMs: number) {}
+  /** `expectedMs` is a known fault, believed if the first measurement shows it. */
+  constructor(private expectedMs: number) {}
 
-  /** It takes the same difference twice in a row, since lost messages can fake one. */
   measure(gpsTimeMs: number): void {
     const measuredMs = nearestInPeriod(this.epochTimeMs - gpsTimeMs, DAY_MS, 0);
-    if (
-      measuredMs === this.lastMeasuredMs &&
-      measuredMs % 1000 === 0 &&
-      Math.abs(measuredMs) <= MAX_SKEW_MS
-    ) {
-      this.ms = measuredMs;
-    }
-    this.lastMeasuredMs = measuredMs;
+    this.repeats = measuredMs === this.expectedMs ? this.repeats + 1 : 1;
+    this.expectedMs = measuredMs;
+    const needed = this.isEstablished && measuredMs !== 0 ? REPEATS_TO_CHANGE : REPEATS_TO_ESTABLISH;
+    if (this.repeats < needed || measuredMs % 1000 !== 0 || Math.abs(measuredMs) > MAX_SKEW_MS) return;
+    this.ms = measuredMs;
+    this.isEstablished = true;
   }
 }
 

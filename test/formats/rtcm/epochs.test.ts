@@ -136,10 +136,10 @@ describe('times', () => {
   });
 
   it('GLONASS joins its epoch when the date gets the leap seconds wrong', () => {
-    const frames = [0, 1, 2, 3, 4, 5].flatMap((second) => [
+    const frames = [0, 1, 2, 3, 4, 5, 6].flatMap((second) => [
       msm(1077, START + second, { more: true }),
       msm(1087, START + second, { leapSeconds: 15 }),
     ]);
-    expect(decode(frames)).toMatch(/4:GR 5:GR$/);
+    expect(decode(frames)).toMatch(/5:GR 6:GR$/);
   });
 });
