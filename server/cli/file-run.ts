@@ -58,7 +58,7 @@ export async function openFileRun(files: string[], flags: Flags): Promise<FileRu
     const counts = new Map<TecStatus, number>();
     let measured: MeasuredSample[] = [];
     let failure: { error: unknown } | undefined;
-    let fraction = 0;
+    let share = '';
     let decoder: RtcmDecoder | undefined;
     records.pipe(measure(station)).subscribe({
       next: (sample) => {
@@ -71,7 +71,7 @@ export async function openFileRun(files: string[], flags: Flags): Promise<FileRu
       near: config.date,
       fallbackNear,
       glonassChannel: (satellite, time) => sky.orbits.glonassChannel(satellite, time),
-      onProgress: (done) => (fraction = done),
+      onProgress: (done) => (share = `, ${Math.floor(100 * done)}% of the input`),
       onRtcm: (opened) => (decoder = opened),
     });
     try {
@@ -80,7 +80,7 @@ export async function openFileRun(files: string[], flags: Flags): Promise<FileRu
         if (failure) throw failure.error;
         if (measured.length === 0) continue;
         const { timeMs } = measured[measured.length - 1];
-        progress.update(() => `${Math.floor(100 * fraction)}% read, at ${isoTime(timeMs)}`);
+        progress.update(() => `At ${isoTime(timeMs)}${share}`);
         yield measured;
         measured = [];
       }

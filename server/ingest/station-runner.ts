@@ -19,6 +19,8 @@ import { type Condition, StationMonitor } from './station-monitor.js';
 
 const TICK_MS = 1000;
 const CHECKPOINT_MS = MINUTE_MS;
+/** By the data's time, which a replay or a backlog outruns the clock with. */
+const MAX_UNSAVED_MS = 5 * MINUTE_MS;
 
 interface Tenure {
   lease: StationLease;
@@ -42,7 +44,8 @@ export class StationRunner {
   private publishedMs = 0;
   // Random phases spread hundreds of stations' housekeeping over time.
   private checkpointDueMs = Date.now() + Math.random() * CHECKPOINT_MS;
-  private hasUnsavedEpochs = false;
+  /** The time of the first epoch since the last checkpoint. */
+  private unsavedFromMs: UnixMs | null = null;
 
   constructor(
     readonly spec: StationSpec,
@@ -116,7 +119,7 @@ export class StationRunner {
 
   private store({ sample, alerts }: JudgedSample): void {
     this.monitor.measured(sample);
-    this.hasUnsavedEpochs = true;
+    this.unsavedFromMs ??= sample.timeMs;
     this.context.counters.observeSample(sample, isRecorded(this.spec));
     if (alerts.length > 0 || sample.status !== this.published?.status) this.write({ sample, alerts });
     else this.tenure?.lease.write({ sample });
@@ -129,7 +132,7 @@ export class StationRunner {
     const isLive = this.spec.source.kind === 'network';
     const alerts = isLive ? this.alerts.judgeSilence(nowMs, this.monitor.lastReceivedMs, sinceMs) : [];
     if (dispatcher.queueUnsilenced(() => this.alerts.firing(), nowMs)) this.writeAndDeliver({});
-    const isCheckpointDue = nowMs >= this.checkpointDueMs && this.hasUnsavedEpochs;
+    const isCheckpointDue = this.isCheckpointDue(nowMs);
     if (isCheckpointDue) this.checkpointDueMs = nowMs + CHECKPOINT_MS * (0.75 + Math.random() / 2);
     if (isCheckpointDue || alerts.length > 0 || nowMs - this.publishedMs > STATE_REFRESH_MS - TICK_MS) {
       this.write({ alerts, checkpoints: isCheckpointDue ? this.checkpoints() : undefined });
@@ -166,9 +169,14 @@ export class StationRunner {
     this.log.warn({ alert }, `${alert.rule} ${alert.state}: ${alert.message}`);
   }
 
+  private isCheckpointDue(nowMs: UnixMs): boolean {
+    if (this.unsavedFromMs === null) return false;
+    return nowMs >= this.checkpointDueMs || (this.gate.newestMs ?? 0) - this.unsavedFromMs >= MAX_UNSAVED_MS;
+  }
+
   private checkpoints(): Checkpoints {
-    if (!this.hasUnsavedEpochs) return {};
-    this.hasUnsavedEpochs = false;
+    if (this.unsavedFromMs === null) return {};
+    this.unsavedFromMs = null;
     return { calibration: this.station.tec.save(), alerts: this.alerts.save() };
   }
 
