@@ -2,7 +2,8 @@ import { concat, defer, filter, map, type Observable, Subject, type Subscription
 import type { Position } from '../../shared/units.js';
 import type { NetworkSpec } from '../config/stations.js';
 import { RtcmDecoder } from '../formats/rtcm/decoder.js';
-import type { GnssRecord } from '../gnss/records.js';
+import type { Epoch, GnssRecord } from '../gnss/records.js';
+import { unixMsToGps, WEEK_SECONDS } from '../gnss/time.js';
 import { decodeWith } from '../pipeline/decode.js';
 import { networkSource } from '../sources/network.js';
 import type { Recorder } from '../sources/recorder.js';
@@ -60,12 +61,19 @@ export class StreamFeed implements Feed {
       filter((event) => event.kind === 'bytes'),
       map((event) => event.bytes),
       decodeWith(this.decoder),
+      tap((record) => record.kind === 'epoch' && this.keepToThisWeek(record.epoch)),
     );
   }
 
   async close(): Promise<void> {
     this.subscription.unsubscribe();
     await this.feedOptions.recorder?.close();
+  }
+
+  /** A time that steps back is taken for next week's, where a live stream must not stay. */
+  private keepToThisWeek({ time }: Epoch): void {
+    const isAstray = !this.feedOptions.date && time - unixMsToGps(Date.now()) > WEEK_SECONDS / 2;
+    if (isAstray) this.decoder.reconnect(new Date());
   }
 
   private receive(event: SourceEvent): void {

@@ -11,18 +11,23 @@ import { StationRunner } from './station-runner.js';
 
 const ROUND_MS = 1000;
 /** How long a station is left for the worker that should have it, before any other may claim it. */
-const COURTESY_MS = 5000;
+const COURTESY_MS = 3000;
 /** How long a stream that was opened without the store is kept once another worker proves to hold it. */
-const HOLD_MS = 20_000;
+const HOLD_MS = 12_000;
+/** Longer than a dead worker stays listed, so that its stations are not handed back to it. */
+const SETTLE_MS = 12_000;
 const CRASH_PAUSE_MS = 10_000;
 /** A store that is merely still connecting should not make every worker open every stream. */
-const STARTUP_PATIENCE_MS = 500;
+const STARTUP_PATIENCE_MS = 1500;
 
 interface Slot {
   spec: StationSpec;
   order: number;
   runner: StationRunner | null;
   preferred?: string;
+  /** The worker that it was last released for. If that one does not take it, it is not offered again. */
+  offeredTo?: string;
+  claimedMs?: UnixMs;
   /** Before this, only the preferred worker claims. */
   courtesyEndsMs: UnixMs;
   /** When the store was last unreachable while this station had no lease. */
@@ -87,7 +92,7 @@ export class Supervisor {
   private async keepRunning(): Promise<void> {
     const { signal } = this.stopping;
     while (!signal.aborted) {
-      const isStarting = this.workers.length === 0 && Date.now() - this.startedMs < 2 * STARTUP_PATIENCE_MS;
+      const isStarting = this.workers.length === 0 && Date.now() - this.startedMs < STARTUP_PATIENCE_MS;
       await setTimeout(isStarting ? 50 : ROUND_MS, undefined, { signal }).catch(() => {});
       await this.inTurn(() => this.round());
     }
@@ -124,19 +129,26 @@ export class Supervisor {
     const hasChanged = !isDeepStrictEqual(workers, this.workers);
     this.workers = workers;
     for (const [id, slot] of this.slots) {
-      if (hasChanged || slot.preferred === undefined) slot.preferred = preferredWorker(id, workers);
+      if (!hasChanged && slot.preferred !== undefined) continue;
+      const preferred = preferredWorker(id, workers);
+      // Each hand-over costs a second or two of data, so let the right worker come first.
+      if (preferred !== slot.preferred) slot.courtesyEndsMs = Date.now() + COURTESY_MS;
+      slot.preferred = preferred;
     }
     return newcomers;
   }
 
   private async tend(slot: Slot, newcomers: string[]): Promise<void> {
-    const { runner, preferred = '' } = slot;
+    const { runner, preferred = '', claimedMs = 0 } = slot;
     const nowMs = Date.now();
     if (runner?.isLeased) {
-      const hasCrashed = runner.crashedAtMs !== null && nowMs - runner.crashedAtMs > CRASH_PAUSE_MS;
-      // A hand-over costs a second or two of data, so it happens only when a worker joins.
-      if (!hasCrashed && !newcomers.includes(preferred)) return;
-      if (!hasCrashed) slot.courtesyEndsMs = nowMs + COURTESY_MS;
+      if (runner.crashedAtMs !== null && nowMs - runner.crashedAtMs > CRASH_PAUSE_MS)
+        return this.stopRunner(slot);
+      const isOwed =
+        preferred !== this.store.workerId && preferred !== slot.offeredTo && nowMs - claimedMs > SETTLE_MS;
+      if (!isOwed && !newcomers.includes(preferred)) return;
+      slot.offeredTo = preferred;
+      slot.courtesyEndsMs = nowMs + COURTESY_MS;
       return this.stopRunner(slot);
     }
     if (preferred === this.store.workerId || nowMs >= slot.courtesyEndsMs) await this.claim(slot);
@@ -151,6 +163,7 @@ export class Supervisor {
       const controls = await this.store.controls(id);
       if (this.stopping.signal.aborted) return await lease.release();
       const runner = (slot.runner ??= new StationRunner(slot.spec, slot.order, this.context));
+      slot.claimedMs = Date.now();
       runner.start(lease, controls);
       void lease.lost.then(() => this.onLost(slot, runner)).catch((error: unknown) => this.report(error));
     } catch (error) {

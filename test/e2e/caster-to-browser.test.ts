@@ -1,16 +1,13 @@
-import { spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
-import { findProgram } from '../../scripts/peers.js';
 import { launchBrowser, openPage } from '../support/browser.js';
 import { parseCsv, runCli } from '../support/cli.js';
 import { describeWith, referencePath } from '../support/needs.js';
 import { startRedis } from '../support/redis.js';
-import { freePort, scratchFolder } from '../support/scratch.js';
+import { startStr2strCaster } from '../support/rtklib.js';
 import { eventually, metric, rig } from './rig.js';
 
-const PIECE_BYTES = 8192;
+const PIECE_BYTES = 32_768;
 
 describeWith(['reference data', 'str2str', 'redis-server', 'chromium'], 'a real capture', () => {
   it('goes through str2str, the NTRIP client, Redis and the WebSocket, and shows the value of `process`', async (context) => {
@@ -19,15 +16,10 @@ describeWith(['reference data', 'str2str', 'redis-server', 'chromium'], 'a real 
     const capture = readFileSync(path);
     const expected = parseCsv((await runCli(['process', path, '--date', '2018-07-14'])).stdout);
 
-    const port = await freePort();
-    const caster = spawn(findProgram('str2str')!, ['-out', `ntripc://user:secret@:${port}/STR2`], {
-      stdio: ['pipe', 'ignore', 'ignore'],
-      cwd: scratchFolder(),
-    });
-    own({ stop: () => caster.kill('SIGKILL') });
+    const caster = own(await startStr2strCaster('STR2', 'user:secret'));
     const redis = own(await startRedis());
     const server = await serve(
-      [`ntrip://user@127.0.0.1:${port}/STR2`, '--redis', redis.url, '--date', '2018-07-14'],
+      [`ntrip://user@127.0.0.1:${caster.port}/STR2`, '--redis', redis.url, '--date', '2018-07-14'],
       {
         IONOWATCH_NTRIP_PASSWORD: 'secret',
       },
@@ -38,12 +30,12 @@ describeWith(['reference data', 'str2str', 'redis-server', 'chromium'], 'a real 
     await eventually(async () => (await server.get('stations/STR2')).status).toBe('waiting');
 
     // str2str drops what a client is too slow for, so each piece waits for the one before.
+    // The capture's first two bytes are a line end, which counts as part of the caster's reply.
     for (let sent = 0; sent < capture.length;) {
       const piece = capture.subarray(sent, sent + PIECE_BYTES);
-      caster.stdin.write(piece);
+      caster.write(piece);
       sent += piece.length;
-      for (let tries = 0; tries < 2000 && !((await metric(server, 'received_bytes_total')) >= sent); tries++)
-        await sleep(5);
+      await eventually(() => metric(server, 'received_bytes_total'), 20_000).toBeGreaterThanOrEqual(sent - 2);
     }
 
     const shown = page.getByTestId('current-vtec');

@@ -1,7 +1,7 @@
 import { EventEmitter, on, once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { expect, type TestContext } from 'vitest';
+import { expect, type TestContext, vi } from 'vitest';
 import { WebSocket } from 'ws';
 import { RtcmBroadcast } from '../../server/simulator/broadcast.js';
 import { startCaster } from '../../server/simulator/caster.js';
@@ -11,8 +11,14 @@ import { type RunningServer, startServer } from '../support/cli.js';
 export const DATE = '2024-03-20';
 export const START_MS = Date.parse(`${DATE}T06:00:00Z`);
 
+/** Like `expect.poll`, which loses track of its test when tests run concurrently. */
 export const eventually = <T>(read: () => T | Promise<T>, timeout = 40_000) =>
-  expect.poll(read, { timeout, interval: 100 });
+  new Proxy({} as ReturnType<typeof expect.poll<T>>, {
+    get:
+      (_, matcher) =>
+      (expected: unknown, ...more: unknown[]) =>
+        vi.waitFor(async () => expect(await read())[matcher](expected, ...more), { timeout, interval: 100 }),
+  });
 
 /** Real processes and sockets for one test, all ended with it. */
 export function rig({ onTestFinished }: TestContext) {

@@ -3,7 +3,11 @@ import { once } from 'node:events';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
+import { RtcmBroadcast } from '../../server/simulator/broadcast.js';
+import { startCaster } from '../../server/simulator/caster.js';
+import { SimulatedStation } from '../../server/simulator/station.js';
 import { parseCsv, runCli, startServer, writeConfig } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 import { DATE, eventually, metric, newestMs, rig, storedSamples, timesOf } from './rig.js';
@@ -194,4 +198,21 @@ it('opens the demo with labelled stations, Hyderabad first, and hours of history
   });
   const times = timesOf((await demo.get('stations/SIM-HYDE/history?range=24h')).samples);
   expect(times.at(-1)! - times[0]).toBeGreaterThan(6 * 3_600_000);
+});
+
+it('follows a live stream again after its time has stepped back by hours', async (context) => {
+  const { own, serve } = rig(context);
+  const station = new SimulatedStation({ systems: ['G'] });
+  const broadcast = new RtcmBroadcast(station);
+  const nowMs = Math.floor(Date.now() / 1000) * 1000;
+  const seconds = [-20, -19, -18, -7203, -7202, -7201, -7200, -5, -4, -3, -2, -1, 0];
+  async function* stream(signal: AbortSignal) {
+    for (const second of seconds) yield await sleep(50, broadcast.bytesAt(nowMs + second * 1000));
+    await once(signal, 'abort');
+  }
+  const caster = await startCaster([{ name: 'SIM-A', position: station.position, stream }]);
+  own({ stop: caster.close });
+  const server = await serve([caster.url('SIM-A')]);
+  await eventually(() => newestMs(server, 'SIM-A')).toBe(nowMs);
+  expect(await metric(server, 'reconnects_total')).toBe(0);
 });
