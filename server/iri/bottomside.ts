@@ -33,9 +33,11 @@ function series(terms: AbtTerm[], { site, activity }: Conditions, lat: Degrees, 
   const season = (site.month + (site.dayOfMonth - 1) / site.daysInMonth) / 5.5;
   const seasonal = [1, Math.sin(season), Math.cos(season), Math.sin(2 * season), Math.cos(2 * season)];
   const legendre = schmidtLegendre(ABT_DEGREE, lat * RADIANS_PER_DEGREE);
+  const orders = Array.from({ length: ABT_DEGREE + 1 }, (_, m) => m * lon);
+  const [cosines, sines] = [orders.map(cos), orders.map(sin)];
   let sum = 0;
   for (const [n, m, j, g0, g1, h0, h1] of terms) {
-    const wave = (g0 + g1 * activity.rz12) * cos(m * lon) + (h0 + h1 * activity.rz12) * sin(m * lon);
+    const wave = (g0 + g1 * activity.rz12) * cosines[m] + (h0 + h1 * activity.rz12) * sines[m];
     sum += seasonal[j] * wave * legendre[harmonicIndex(n, m)];
   }
   return sum;

@@ -1,7 +1,7 @@
 /** The magnetic coordinates that order the ionosphere, from the International Geomagnetic Reference Field. */
 import { type Degrees, RADIANS_PER_DEGREE } from '../../shared/units.js';
 import { InputError } from '../input-error.js';
-import { harmonicIndex, schmidtLegendre } from '../maps/legendre.js';
+import { DEGREE_ORDER_ROOTS, harmonicIndex, schmidtLegendre } from '../maps/legendre.js';
 import { atan2, cos, mix, sin } from './math.js';
 import type { Site } from './site.js';
 
@@ -79,13 +79,15 @@ function dipAngle({ g, h }: MainField, lat: Degrees, lon: Degrees): Degrees {
   const [sinLat, cosLat] = [sin(geocentricLat), cos(geocentricLat)];
   const legendre = schmidtLegendre(IGRF_DEGREE, geocentricLat * RADIANS_PER_DEGREE);
 
-  let [north, east, down] = [0, 0, 0];
+  let north = 0;
+  let east = 0;
+  let down = 0;
   for (let m = 0, orderFalloff = radiusRatio ** 2; m <= IGRF_DEGREE; m++, orderFalloff *= radiusRatio) {
     const cosLon = cos(m * lon);
     const sinLon = sin(m * lon);
     for (let n = m, falloff = orderFalloff; n <= IGRF_DEGREE; n++, falloff *= radiusRatio) {
       const k = harmonicIndex(n, m);
-      const lower = n > m ? Math.sqrt(n * n - m * m) * legendre[harmonicIndex(n - 1, m)] : 0;
+      const lower = n > m ? DEGREE_ORDER_ROOTS[k] * legendre[k - n] : 0;
       const wave = falloff * (g[k] * cosLon + h[k] * sinLon);
       north += (wave * (n * sinLat * legendre[k] - lower)) / cosLat;
       east += (falloff * m * (g[k] * sinLon - h[k] * cosLon) * legendre[k]) / cosLat;
