@@ -46,7 +46,7 @@ export class Layout {
             ${cells.map((cell) => html`<td>${cell}</td>`)}
           </tr>`;
     return html`<div class="table">
-      <table>
+      <table style="--column: ${Math.min(12, Math.floor(90 / columns.length))}%">
         <caption>
           <b>Table ${++this.tables}.</b>
           ${this.label}${caption}

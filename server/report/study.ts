@@ -28,7 +28,7 @@ export interface StudySubject {
 export interface StudyReferences {
   /** The model, or why there is none. */
   iri: IriModel | string;
-  /** Without a value from these, the samples' live map is used. */
+  /** If these cover none of the samples, the map that was broadcast with them is used. */
   maps: IonexMaps[];
 }
 
@@ -52,6 +52,7 @@ export class Study {
   readonly measured: Series;
   readonly paper: Series;
   readonly map: Series;
+  readonly isMapBroadcast: boolean;
   readonly iri: Record<Topside, Series>;
   iriProblem: string | null = null;
   readonly shellChoice: ShellChoice | null;
@@ -71,9 +72,9 @@ export class Study {
       recording.calibratedFromMs === null && samples.some(({ status }) => status === 'uncalibrated');
     this.measured = samples.map(({ vtec }) => vtec ?? NaN);
     this.paper = samples.map(paperStationVtec);
-    this.map = samples.map(
-      ({ timeMs, mapVtec }) => ionexVtec(references.maps, this.position, timeMs) ?? mapVtec ?? NaN,
-    );
+    const ionex = samples.map(({ timeMs }) => ionexVtec(references.maps, this.position, timeMs) ?? NaN);
+    this.isMapBroadcast = !hasValues(ionex);
+    this.map = this.isMapBroadcast ? samples.map(({ mapVtec }) => mapVtec ?? NaN) : ionex;
     const iri = samples.map(({ timeMs }) => this.modelled(timeMs));
     this.iri = byTopside((topside) => iri.map((tec) => tec?.[topside] ?? NaN));
     this.shellChoice = chooseShell(samples, this.position, subject.shell);

@@ -37,7 +37,7 @@ caption { padding-bottom: 6px; }
 th, td { padding: 2px 10px; text-align: right; white-space: nowrap; }
 th:first-child { text-align: left; }
 thead tr:last-child { border-bottom: 1px solid #16191d; }
-thead tr:last-child th + th { width: 11%; }
+thead tr:last-child th + th { width: var(--column); }
 code { font-size: 13px; white-space: nowrap; }
 tbody th { font-weight: normal; }
 .groups th { text-align: center; background: linear-gradient(#9aa1ab, #9aa1ab) right bottom / calc(100% - 16px) 1px no-repeat; }
@@ -46,7 +46,7 @@ mark { margin: 0 -5px; padding: 2px 5px; background: #dbe9f5; color: inherit; }
 .notice, .answer { padding: 10px 14px; border-left: 4px solid #c47f00; background: #fdf5e3; break-inside: avoid; }
 .notice { font-size: 14px; }
 .answer { border-color: #0072b2; background: #eef5fb; }
-.notes { font-size: 14px; }
+.notes { font-size: 14px; break-inside: avoid; }
 @media screen and (max-width: 700px) {
   .panels { grid-template-columns: minmax(0, 1fr); }
   .wide { overflow-x: auto; }

@@ -26,7 +26,7 @@ describe('the study report', () => {
     expect(text).toContain('With --map');
     expect(text).toMatch(/peaks at 58\.0 TECU at 08:4\d UTC \(1[34]:\d\d local time\)/);
     expect(text).toContain('Links agree best with SLM at 450 km');
-    expect(text).toContain('no reason to change');
+    expect(text).toContain('no firm reason to change');
   });
 
   it("shows users' text as text, and labels every figure and table of simulated data", () => {

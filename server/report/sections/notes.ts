@@ -23,8 +23,11 @@ export function notesSection(study: Study): Section {
       `The calibration settled at ${study.timeName(calibratedFromMs)} UTC. Calibrated maxima, and every peak, bias and
       RMS of the station’s VTEC, leave out the time before.`,
     `The maxima of links come from all ${epochs} epochs, and the station’s curves and statistics from
-    ${study.samples.length === epochs ? 'all of them too' : `one every ${fixed(study.stepMs / 1000, 0)} s`}. Local time is mean solar time.`,
+    ${study.samples.length === epochs ? 'the same' : `one every ${fixed(study.stepMs / 1000, 0)} s`}. Local time is mean solar time.`,
     iriNote(study),
+    study.isMapBroadcast &&
+      hasValues(study.map) &&
+      'The map is the one broadcast in RTCM 1264 or IGS 4076_201. Some networks fit theirs to their own region only.',
     ...study.subject.warnings.map((warning) => `Warning: ${warning}`),
   ];
   return {

@@ -42,27 +42,27 @@ export function shellSection({ shellChoice: choice }: Study, layout: Layout): Se
 const ofFunction = ({ grid }: ShellChoice, mapping: Mapping): Candidate[] =>
   grid.filter((candidate) => candidate.mapping === mapping);
 
-function verdict(choice: ShellChoice): string {
-  const { best, grid } = choice;
-  if (grid.every(({ tiesWithBest }) => tiesWithBest)) {
+function verdict({ best, grid }: ShellChoice): string {
+  const ties = grid.filter(({ tiesWithBest }) => tiesWithBest);
+  if (ties.length === grid.length)
     return 'The data cannot tell any of the mapping functions and shell heights apart.';
-  }
-  const ranges = MAPPINGS.flatMap((mapping) => {
-    const heights = ofFunction(choice, mapping)
-      .filter(({ tiesWithBest }) => tiesWithBest)
-      .map(({ heightKm }) => heightKm);
-    const range = [...new Set([heights[0], heights.at(-1)])].join(' to ');
-    const isOnlyBest = mapping === best.mapping && range === String(best.heightKm);
-    return heights.length === 0 || isOnlyBest ? [] : [`${MAPPING_NAMES[mapping]} at ${range} km`];
-  });
+  const functions = [...new Set([best, ...ties].map(({ mapping }) => MAPPING_NAMES[mapping]))];
+  const heights = [best, ...ties].map(({ heightKm }) => heightKm);
+  const [lowest, highest] = [Math.min(...heights), Math.max(...heights)];
+  const undecided = [
+    functions.length > 1 &&
+      (functions.length === MAPPINGS.length ? 'the three functions' : functions.join(' and ')),
+    highest > lowest && `heights from ${lowest} to ${highest} km`,
+  ].filter(Boolean);
   const isAtEdge = [CANDIDATE_HEIGHTS_KM[0], CANDIDATE_HEIGHTS_KM.at(-1)].includes(best.heightKm);
   const winner = `Links agree best with ${shellName(best)}${isAtEdge ? ', the end of the range that was tried' : ''}`;
-  if (ranges.length === 0) return `${winner}, and every other candidate is significantly worse.`;
-  return `${winner}, but the data cannot tell that from ${new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(ranges)}.`;
+  if (undecided.length === 0) return `${winner}, and every other candidate is significantly worse.`;
+  return `${winner}, but the data cannot choose between ${undecided.join(', or between ')}.`;
 }
 
 function advice({ best, inUse }: ShellChoice): Content {
-  if (inUse.tiesWithBest) return `There is no reason to change the setting in use, ${shellName(inUse)}.`;
+  if (inUse.tiesWithBest)
+    return `These data give no firm reason to change the setting in use, ${shellName(inUse)}.`;
   return html`The setting in use, ${shellName(inUse)}, leaves ${fixed(100 * (inUse.rms / best.rms - 1), 0)}%
     more disagreement. To try the best, use
     <code>--mapping ${best.mapping} --shell-height ${best.heightKm}</code>.`;
