@@ -6,6 +6,7 @@ export const PEER_PACKAGES = {
   'redis-server': { program: 'redis-server', suites: 'the Redis store, scale-out, faults and end-to-end' },
   chromium: { program: 'chromium', suites: 'the dashboard, the embed and end-to-end' },
   rtklib: { program: 'convbin', suites: 'the comparisons with RTKLIB and end-to-end' },
+  openssl: { program: 'openssl', suites: 'TLS' },
 };
 
 /** The program's path from the variable of its name (CHROMIUM, REDIS_SERVER) or from PATH. */

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import type { Logger } from 'pino';
 import { collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import { defaultDataDir } from '../config/data-dir.js';
@@ -12,6 +11,7 @@ import { readIonexFile } from '../sources/file.js';
 import { openEmbeddedStore } from '../store/embedded-store.js';
 import { DEFAULT_RETENTION_MS, type Store } from '../store/store.js';
 import { startWebServer } from '../web/server.js';
+import { iriFolderOf } from './iri-options.js';
 import { createLog } from './log.js';
 
 const SHUTDOWN_LIMIT_MS = 8000;
@@ -38,7 +38,7 @@ export async function startService({
   const maps =
     config.role === 'ingest' ? [] : await Promise.all(config.map.map((path) => readIonexFile(path)));
   for (const warning of maps.flatMap((map) => map.warnings)) log.warn(warning);
-  const iriDataDir = config.iri_data ?? join(config.data_dir ?? defaultDataDir(), 'iri');
+  const iriDataDir = iriFolderOf(config);
 
   // Closed from last to first.
   const closers: (() => Promise<void>)[] = [];

@@ -48,7 +48,7 @@ export async function startIngest(
     )
     .subscribe((batch) => store.shareEphemerides(batch));
   subscriptions.add(store.ephemerides.subscribe((ephemeris) => sky.orbits.add(ephemeris)));
-  const streams = networkSpecs.map((spec) => new NavigationStream(spec, config.date, sky, log));
+  const streams = networkSpecs.map((spec) => new NavigationStream(spec, config, sky, log));
 
   const supervisor = new Supervisor(store, {
     sky,

@@ -96,6 +96,15 @@ export function registerIngestMetrics(
   );
   perStation('crc_errors_total', 'RTCM frames with a bad CRC.', ({ feed }) => feed.decoder?.stats.crcErrors);
   perStation('reconnects_total', 'Connections after the first.', ({ feed }) => feed.reconnects);
+  labelled('dropped_messages_total', 'RTCM messages that could not be used.', ['reason'], ({ feed }) => [
+    [{ reason: 'malformed' }, feed.decoder?.stats.malformedMessages],
+    [{ reason: 'out-of-time' }, feed.decoder?.stats.droppedMessages],
+  ]);
+  perStation(
+    'unknown_signals_total',
+    'Observations of unknown signals.',
+    ({ feed }) => feed.decoder?.stats.unknownSignals,
+  );
   labelled('dropped_epochs_total', 'Epochs skipped.', ['reason'], ({ gate }) =>
     Object.entries(gate.dropped).map(([reason, count]) => [{ reason }, count]),
   );

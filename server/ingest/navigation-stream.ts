@@ -1,8 +1,11 @@
 import type { Logger } from 'pino';
 import type { Subscription } from 'rxjs';
+import { toStationId } from '../../shared/station.js';
+import type { Config } from '../config/schema.js';
 import type { NetworkSpec } from '../config/stations.js';
 import { navigationSink } from '../pipeline/navigation-files.js';
 import type { Sky } from '../pipeline/sky.js';
+import { Recorder } from '../sources/recorder.js';
 import { StreamFeed } from './stream-feed.js';
 
 const PROGRESS_STATUSES = ['connecting', 'waiting'];
@@ -14,16 +17,24 @@ export class NavigationStream {
   private readonly feed: StreamFeed;
   private readonly subscription: Subscription;
 
-  constructor(spec: NetworkSpec, date: Date | undefined, sky: Sky, parentLog: Logger) {
+  constructor(
+    spec: NetworkSpec,
+    { date, record }: Pick<Config, 'date' | 'record'>,
+    sky: Sky,
+    parentLog: Logger,
+  ) {
     const log = parentLog.child({ nav: spec.address.label });
     const report = (message: string): void => {
       const problem = `The ephemeris source ${spec.address.label}: ${message}`;
       if (this.problem === null) log.warn(problem);
       this.problem = problem;
     };
+    const name = toStationId(`nav-${spec.address.name}`);
+    const recorder =
+      record === undefined ? undefined : new Recorder(record, name, (problem) => log.warn(problem));
     this.feed = new StreamFeed(
       spec,
-      { date, position: () => null },
+      { date, position: () => null, recorder },
       {
         status: (status, message) => void (PROGRESS_STATUSES.includes(status) || report(message)),
         warn: (message) => log.warn(message),

@@ -28,7 +28,6 @@ export interface WebServerOptions {
   /** Why this process should get no traffic, or null. */
   readiness: () => string | null;
   /** Why this process should be restarted, or null. */
-  liveness?: () => string | null;
   references: ReferenceService;
   webhooks: Webhooks;
   /** By default dist/client. */
@@ -153,7 +152,7 @@ function addProbes(
   options: WebServerOptions,
   directory: StationDirectory | null,
 ): void {
-  const { registry, readiness, liveness } = options;
+  const { registry, readiness } = options;
   const schema = { hide: true };
   function addProbe(path: string, error: string, findProblem: () => string | null): void {
     app.get(path, { config: { access: 'probe' }, schema }, (_request, reply) => {
@@ -161,7 +160,7 @@ function addProbes(
       return message === null ? { status: 'ok' } : reply.code(503).send({ error, message });
     });
   }
-  addProbe('/healthz', 'unhealthy', () => liveness?.() ?? null);
+  addProbe('/healthz', 'unhealthy', () => null);
   addProbe('/readyz', 'not-ready', () => readiness() ?? directory?.problem ?? null);
   app.get('/metrics', { schema }, async (_request, reply) =>
     reply.type(registry.contentType).send(await registry.metrics()),

@@ -206,7 +206,7 @@ describe('pages', () => {
 });
 
 it('serves only health, readiness and metrics without a store', async () => {
-  const { call } = await serve(null, {}, { readiness: () => 'Redis is down', liveness: () => null });
+  const { call } = await serve(null, {}, { readiness: () => 'Redis is down' });
   const statuses = await Promise.all(
     ['/healthz', '/readyz', '/metrics', '/', '/ws', '/api/v1/stations'].map((path) => call(path)),
   );
