@@ -33,7 +33,7 @@ export interface Span {
   label: string;
   fromMs: UnixMs;
   toMs: UnixMs;
-  color: string;
+  color: Alert['severity'];
 }
 
 export interface Pane {

@@ -91,17 +91,17 @@ function paintBand({ context, x, y, look }: Surface, trace: Trace): void {
 }
 
 function paintSpan({ context, x, height, look }: Surface, { fromMs, toMs, color }: Span): void {
-  context.fillStyle = look.color(color);
+  context.fillStyle = look.color(`${color}-fill`);
   context.globalAlpha = 0.1;
   context.fillRect(x(fromMs), 0, x(toMs) - x(fromMs), height);
   context.globalAlpha = 0.7;
   context.fillRect(x(fromMs), 0, look.scale, height);
 }
 
-/** Flags in up to three rows. One that finds no room is left out; its shading stays. */
+/** Flags in up to two rows. One that finds no room is left out; its shading stays. */
 function paintSpanLabels({ context, x, width, look }: Surface, spans: Span[]): void {
   const [padding, rowHeight] = [5 * look.scale, look.fontSize * 1.5];
-  const rowEnds = [-Infinity, -Infinity, -Infinity];
+  const rowEnds = [-Infinity, -Infinity];
   context.globalAlpha = 1;
   context.font = `600 ${look.fontSize}px ${look.fontFamily}`;
   context.textBaseline = 'middle';
@@ -112,9 +112,9 @@ function paintSpanLabels({ context, x, width, look }: Surface, spans: Span[]): v
     if (row < 0 || x(toMs) < 0 || x(fromMs) > width) continue;
     rowEnds[row] = left + flagWidth;
     const top = row * (rowHeight + look.scale);
-    context.fillStyle = look.color(color);
+    context.fillStyle = look.color(`${color}-fill`);
     context.fillRect(left, top, flagWidth, rowHeight);
-    context.fillStyle = look.color('panel');
+    context.fillStyle = look.color(`on-${color}`);
     context.fillText(label, left + padding, top + rowHeight / 2);
   }
 }

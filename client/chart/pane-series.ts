@@ -54,7 +54,7 @@ export class PaneSeries {
     this.series.setData(slots);
   }
 
-  show(figure: Figure, pane: Pane, look: Look): void {
+  show(figure: Figure, pane: Pane, look: Look, height: number): void {
     this.shown = { figure, pane, look };
     const { series } = this;
     series.getPane().setStretchFactor(pane.stretch);
@@ -62,7 +62,8 @@ export class PaneSeries {
       priceFormat: { type: 'price', precision: pane.digits, minMove: 10 ** -pane.digits },
     });
     // The top margin is where a pane's title or the alerts' flags stand.
-    const top = pane.name === 'station' ? 0.12 : 0.36 / pane.stretch;
+    const rows = pane.name === 'station' ? Math.min(pane.spans.length, 2) : 1.3;
+    const top = Math.min(0.35, ((rows * 1.5 + 0.8) * look.fontSize) / Math.max(1, height));
     series.priceScale().applyOptions({ scaleMargins: { top, bottom: 0.07 } });
 
     for (const line of this.priceLines) series.removePriceLine(line);

@@ -23,6 +23,8 @@ export interface Cursor {
 }
 
 const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ');
+/** Keeps the newest samples, which matter most, clear of the axis. */
+const RIGHT_MARGIN = 0.015;
 export const TIME_AXIS_HEIGHT_EM = 2;
 
 /** Draws figures with lightweight-charts, which spaces points by index: so every pane gets the same even grid. */
@@ -87,7 +89,7 @@ export class Plot {
     const { clientWidth: width, clientHeight: height } = element;
     if (!figure || width === 0) return;
     const timeScale = chart.timeScale();
-    const slots = Math.round((figure.toMs - figure.fromMs) / figure.slotMs) + 1;
+    const slots = Math.round(((figure.toMs - figure.fromMs) / figure.slotMs) * (1 + RIGHT_MARGIN));
     const visible = timeScale.getVisibleLogicalRange();
     const isZoomed = visible !== null && slots === drawn.slots && visible.to - visible.from < slots * 0.97;
 
@@ -103,7 +105,10 @@ export class Plot {
       for (const pane of this.panes.splice(figure.panes.length).reverse()) pane.remove();
       this.panes = figure.panes.map((_, index) => this.panes[index] ?? new PaneSeries(chart, index));
     }
-    this.panes.forEach((pane, index) => pane.show(figure, figure.panes[index], look));
+    const stretches = figure.panes.reduce((sum, { stretch }) => sum + stretch, 0);
+    figure.panes.forEach((pane, index) =>
+      this.panes[index].show(figure, pane, look, (height * pane.stretch) / stretches),
+    );
     if (grid !== drawn.grid) {
       const seconds = (slot: number): number => (figure.fromMs + slot * figure.slotMs + this.shiftMs) / 1000;
       const times = Array.from({ length: slots }, (_, slot) => ({ time: seconds(slot) as UTCTimestamp }));

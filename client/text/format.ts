@@ -38,7 +38,8 @@ export function formatDuration(durationMs: number): string {
   const whole = (unitMs: number): number => Math.max(0, Math.floor(durationMs / unitMs));
   if (durationMs < 2 * MINUTE_MS) return `${whole(1000)} s`;
   if (durationMs < HOUR_MS) return `${whole(MINUTE_MS)} min`;
-  if (durationMs < 2 * DAY_MS) return `${whole(HOUR_MS)} h ${whole(MINUTE_MS) % 60} min`;
+  const minutes = whole(MINUTE_MS) % 60;
+  if (durationMs < 2 * DAY_MS) return `${whole(HOUR_MS)} h${minutes ? ` ${minutes} min` : ''}`;
   return `${whole(DAY_MS)} days`;
 }
 

@@ -15,11 +15,11 @@ interface AlertTableProps {
   log: AlertLog;
   /** Those of the log to show, if not all. */
   entries?: LoggedAlert[];
-  /** Adds the columns that a page of its own has room for. */
-  isFull?: boolean;
+
+  namesStations?: boolean;
 }
 
-export function AlertTable({ log, entries = log.entries, isFull }: AlertTableProps): VNode {
+export function AlertTable({ log, entries = log.entries, namesStations }: AlertTableProps): VNode {
   const { view, nowMs } = useDashboard();
   if (entries.length === 0) {
     if (!log.isLoaded) return <Empty title="Loading the log…">{log.request.problem}</Empty>;
@@ -31,17 +31,17 @@ export function AlertTable({ log, entries = log.entries, isFull }: AlertTablePro
         <thead>
           <tr>
             <th>Started, {formatZone(nowMs, view.options.time)}</th>
-            {isFull && <th>Station</th>}
+            {namesStations && <th>Station</th>}
             <th>Rule</th>
             <th>State</th>
             <th class="number">Peak</th>
-            {isFull && <th>What happened</th>}
+            <th>What happened</th>
             <th>Satellites</th>
           </tr>
         </thead>
         <tbody>
           {entries.map((alert) => (
-            <AlertRow key={alert.id} alert={alert} isFull={isFull} />
+            <AlertRow key={alert.id} alert={alert} namesStations={namesStations} />
           ))}
         </tbody>
       </table>
@@ -49,7 +49,7 @@ export function AlertTable({ log, entries = log.entries, isFull }: AlertTablePro
   );
 }
 
-function AlertRow({ alert, isFull }: { alert: LoggedAlert; isFull?: boolean }): VNode {
+function AlertRow({ alert, namesStations }: { alert: LoggedAlert; namesStations?: boolean }): VNode {
   const { network, view } = useDashboard();
   const station = network.stations.get(alert.station);
   const [startedMs, zone] = [Date.parse(alert.started), view.options.time];
@@ -66,7 +66,7 @@ function AlertRow({ alert, isFull }: { alert: LoggedAlert; isFull?: boolean }): 
           {formatDate(startedMs, zone)} {formatClock(startedMs, zone)}
         </ViewLink>
       </td>
-      {isFull && (
+      {namesStations && (
         <td class="wraps">
           {station?.name ?? alert.station} {alert.simulated && <Chip>Simulated</Chip>}
         </td>
@@ -80,8 +80,10 @@ function AlertRow({ alert, isFull }: { alert: LoggedAlert; isFull?: boolean }): 
         {isFiring ? <b>Firing</b> : `Resolved after ${formatDuration(Date.parse(alert.time) - startedMs)}`}
         {isAcknowledged && <span class="muted"> · acknowledged</span>}
       </td>
-      <td class="number">{formatPeak(alert)}</td>
-      {isFull && <td class="wraps">{alert.message}</td>}
+      <td class="number">
+        {formatPeak(station?.alerts.find(({ id }) => isFiring && id === alert.id) ?? alert)}
+      </td>
+      <td class="wraps">{alert.message}</td>
       <td class="muted clipped" title={alert.satellites.join(' ')}>
         {alert.satellites.join(' ')}
       </td>

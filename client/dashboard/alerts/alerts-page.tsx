@@ -44,7 +44,7 @@ export function AlertsPage(): VNode {
         )}
       </Card>
       <Card title="Log" aside={<span class="muted small">The newest {ALERT_LOG_LENGTH} at most</span>}>
-        <AlertTable log={network.alerts} entries={network.alerts.entries.filter(isWanted)} isFull />
+        <AlertTable log={network.alerts} entries={network.alerts.entries.filter(isWanted)} namesStations />
       </Card>
     </>
   );

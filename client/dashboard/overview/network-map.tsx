@@ -29,7 +29,11 @@ export function NetworkMap({ rows }: { rows: StationRow[] }): VNode {
         placed.map(({ station }) => station.position!),
         size,
       );
-  const scale = colorScale(view.color, 1.1 * Math.max(...rows.map((row) => presentValue(row, 'vtec') ?? 0)));
+  const scale = colorScale(
+    view.color,
+    0,
+    1.1 * Math.max(...rows.map((row) => presentValue(row, 'vtec') ?? 0)),
+  );
   // Recordings are lit by the Sun of their own day.
   const recordedMs = Math.max(...placed.map(({ station }) => Date.parse(station.latest?.time ?? '') || 0), 0);
   const timeMs = recordedMs > 0 && placed.every(({ station }) => station.recorded) ? recordedMs : nowMs;
@@ -72,7 +76,11 @@ export function NetworkMap({ rows }: { rows: StationRow[] }): VNode {
     start.hasMoved ||= Math.hypot(east, south) > DRAG_PIXELS;
     const pixels = pixelsPerDegree(start.from, size);
     if (start.hasMoved)
-      setChosen({ ...start.from, lon: start.from.lon - east / pixels, lat: start.from.lat + south / pixels });
+      setChosen({
+        ...start.from,
+        lon: start.from.lon - east / pixels.lon,
+        lat: start.from.lat + south / pixels.lat,
+      });
   }
 
   function open(event: MouseEvent): void {

@@ -43,6 +43,7 @@ export function paintMap(context: CanvasRenderingContext2D, scene: MapScene): vo
   });
   const isCrowded = inView.length > CROWD * Math.min(1, size.width / 800);
   paintEarth(context, scene);
+  paintSun(context, scene);
   paintPiercePoints(context, scene, isCrowded);
   paintStations(context, scene, inView, isCrowded);
   if (!isCrowded) paintNames(context, scene, inView);
@@ -50,7 +51,7 @@ export function paintMap(context: CanvasRenderingContext2D, scene: MapScene): vo
 
 function paintEarth(context: CanvasRenderingContext2D, { timeMs, viewport, size, look }: MapScene): void {
   const scale = pixelsPerDegree(viewport, size);
-  const pixel = look.scale / scale;
+  const pixel = look.scale / scale.lon;
   const sun = subsolarPoint(timeMs);
   const night = outline(
     geoCircle()
@@ -66,7 +67,7 @@ function paintEarth(context: CanvasRenderingContext2D, { timeMs, viewport, size,
 
   context.save();
   context.translate(...project({ lat: 0, lon: 0 }, viewport, size));
-  context.scale(scale, scale);
+  context.scale(scale.lon, scale.lat);
   context.fillStyle = look.color('ocean');
   context.fillRect(-180, -90, 360, 180);
   stroke(GRATICULE, 'line', 0.6);
@@ -76,30 +77,38 @@ function paintEarth(context: CanvasRenderingContext2D, { timeMs, viewport, size,
   context.fill(night);
   context.setLineDash([6 * pixel, 4 * pixel]);
   stroke(EQUATOR, 'qzss', 1.3);
-  context.setLineDash([]);
-  context.fillStyle = look.color('warning');
+  context.restore();
+}
+
+function paintSun(context: CanvasRenderingContext2D, { timeMs, viewport, size, look }: MapScene): void {
+  context.save();
+  context.translate(...project(subsolarPoint(timeMs), viewport, size));
+  context.scale(look.scale, look.scale);
+  context.fillStyle = look.color('warning-fill');
   context.beginPath();
-  context.arc(sun.lon, -sun.lat, 4 * pixel, 0, 2 * Math.PI);
+  context.arc(0, 0, 4, 0, 2 * Math.PI);
   context.fill();
-  const rays = new Path2D();
-  for (let angle = 0; angle < 2 * Math.PI; angle += Math.PI / 4) {
-    const [east, south] = [Math.cos(angle) * pixel, Math.sin(angle) * pixel];
-    rays.moveTo(sun.lon + 6.5 * east, -sun.lat + 6.5 * south);
-    rays.lineTo(sun.lon + 9.5 * east, -sun.lat + 9.5 * south);
+  for (let ray = 0; ray < 8; ray++) {
+    context.rotate(Math.PI / 4);
+    context.fillRect(6.5, -0.65, 3, 1.3);
   }
-  stroke(rays, 'warning', 1.3);
   context.restore();
 }
 
 function paintPiercePoints(context: CanvasRenderingContext2D, scene: MapScene, isCrowded: boolean): void {
   const { rows, scale, viewport, size, look } = scene;
-  const radius = Math.min(isCrowded ? 1.4 * look.scale : 5 * look.scale, pixelsPerDegree(viewport, size));
+  const radius = Math.min(
+    isCrowded ? 1.4 * look.scale : 5 * look.scale,
+    1.15 * pixelsPerDegree(viewport, size).lon,
+  );
   // Stations that are silent would show an ionosphere of the past.
   const points = rows
     .flatMap(({ station, condition }) => (condition.isCurrent ? station.pierce_points : []))
     .map(([lat, lon, vtec, roti]) => ({ lat, lon, value: scale.quantity === 'vtec' ? vtec : roti }))
     .filter((point): point is Place & { value: number } => point.value !== null)
     .sort((a, b) => a.value - b.value);
+  context.strokeStyle = look.color('muted');
+  context.lineWidth = 0.5 * look.scale;
   let color = '';
   for (const point of points) {
     const [x, y] = project(point, viewport, size);
@@ -109,6 +118,7 @@ function paintPiercePoints(context: CanvasRenderingContext2D, scene: MapScene, i
       context.beginPath();
       context.arc(x, y, radius, 0, 2 * Math.PI);
       context.fill();
+      context.stroke();
     }
   }
 }
@@ -136,9 +146,10 @@ function paintStations(
       }
       context.closePath();
     }
-    const isHollow = severity === null && !condition.isCurrent;
-    context.fillStyle = look.color(isHollow ? 'panel' : (severity ?? 'text'));
-    context.strokeStyle = look.color(isHollow ? 'critical' : 'panel');
+    const plain = condition.isCurrent ? ['text', 'panel'] : ['panel', 'critical'];
+    const [fill, edge] = severity ? [`${severity}-fill`, `on-${severity}`] : plain;
+    context.fillStyle = look.color(fill);
+    context.strokeStyle = look.color(edge);
     context.lineWidth = (isCrowded ? 1 : 1.6) * look.scale;
     context.fill();
     context.stroke();
@@ -152,7 +163,10 @@ function paintNames(
   rows: StationRow[],
 ): void {
   const placed: { x: number; y: number; width: number }[] = [];
-  const offset = Math.min(34 * look.scale, Math.max(14 * look.scale, 13 * pixelsPerDegree(viewport, size)));
+  const offset = Math.min(
+    44 * look.scale,
+    Math.max(14 * look.scale, 13 * pixelsPerDegree(viewport, size).lat),
+  );
   context.font = `600 ${look.fontSize}px ${look.fontFamily}`;
   context.textAlign = 'center';
   context.textBaseline = 'middle';

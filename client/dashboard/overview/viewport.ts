@@ -10,7 +10,7 @@ export interface Size {
   height: number;
 }
 
-/** The middle of a plate carrée map. At zoom 1 the whole equator fits the width. */
+/** The middle of an equirectangular map. At zoom 1 the whole equator fits the width. */
 export interface Viewport extends Place {
   zoom: number;
 }
@@ -21,13 +21,19 @@ const MARGIN: Degrees = 16;
 
 const clamp = (value: number, limit: number): number => Math.max(-limit, Math.min(limit, value));
 
-export const pixelsPerDegree = ({ zoom }: Viewport, { width }: Size): number => (zoom * width) / 360;
+/** Latitude is stretched, up to this, to fill a frame that is taller than the world's 2:1. */
+const MAX_STRETCH = 1.3;
+
+export function pixelsPerDegree({ zoom }: Pick<Viewport, 'zoom'>, { width, height }: Size): Place {
+  const lon = (zoom * width) / 360;
+  return { lon, lat: Math.max(lon, Math.min(lon * MAX_STRETCH, height / 180)) };
+}
 
 /** Keeps the map from being dragged or zoomed out of the frame. */
-export function confine({ lat, lon, zoom }: Viewport, { width, height }: Size): Viewport {
+export function confine({ lat, lon, zoom }: Viewport, size: Size): Viewport {
   const confined = Math.max(1, Math.min(MAX_ZOOM, zoom));
   const halfWidth = 180 / confined;
-  const halfHeight = (halfWidth * height) / width;
+  const halfHeight = size.height / 2 / pixelsPerDegree({ zoom: confined }, size).lat;
   return { zoom: confined, lon: clamp(lon, 180 - halfWidth), lat: clamp(lat, Math.max(0, 90 - halfHeight)) };
 }
 
@@ -45,5 +51,8 @@ export function fit(places: Place[], size: Size): Viewport {
 
 export function project({ lat, lon }: Place, viewport: Viewport, size: Size): [number, number] {
   const scale = pixelsPerDegree(viewport, size);
-  return [size.width / 2 + (lon - viewport.lon) * scale, size.height / 2 - (lat - viewport.lat) * scale];
+  return [
+    size.width / 2 + (lon - viewport.lon) * scale.lon,
+    size.height / 2 - (lat - viewport.lat) * scale.lat,
+  ];
 }

@@ -18,7 +18,7 @@ import { Checkbox, IconButton, Menu, Segments } from '../ui/controls.js';
 
 const RANGES = { '15m': '15m', '1h': '1h', '6h': '6h', '24h': '24h', '3d': '3d', '7d': '7d', '30d': '30d' };
 const OVERLAY_NAMES: Record<Overlay, string> = {
-  usual: 'The usual day',
+  usual: 'The usual day, once there is one',
   nequick: 'IRI-2012, NeQuick topside',
   iri01corr: 'IRI-2012, IRI01-corr topside',
   iri2001: 'IRI-2012, IRI-2001 topside',

@@ -3,7 +3,7 @@ import type { Station } from '../../../shared/station.js';
 import type { Reading } from '../../chart/reading.js';
 import { formatDateTime, formatDuration, formatNumber } from '../../text/format.js';
 import { useDashboard } from '../context.js';
-import { Card } from '../ui/layout.js';
+import { Card, Scroller } from '../ui/layout.js';
 
 /** Facts that are unknown are left out. */
 function Facts({ facts }: { facts: Record<string, string | null> }): VNode {
@@ -54,16 +54,18 @@ export function StreamHealth({
   const types = Object.entries(message_types);
   return (
     <Card title="Stream" class="stream-card">
-      <Facts facts={facts} />
-      {types.length > 0 && (
-        <ul class="message-types" aria-label="RTCM messages received">
-          {types.map(([type, count]) => (
-            <li key={type} title={`${count} messages of type ${type}`}>
-              {type} <span class="muted">{COMPACT.format(count)}</span>
-            </li>
-          ))}
-        </ul>
-      )}
+      <Scroller label="Stream health">
+        <Facts facts={facts} />
+        {types.length > 0 && (
+          <ul class="message-types" aria-label="RTCM messages received">
+            {types.map(([type, count]) => (
+              <li key={type} title={`${count} messages of type ${type}`}>
+                {type} <span class="muted">{COMPACT.format(count)}</span>
+              </li>
+            ))}
+          </ul>
+        )}
+      </Scroller>
     </Card>
   );
 }

@@ -17,7 +17,8 @@ function place(elevation: number, azimuth: number): { x: number; y: number } {
 
 export function SkyPlot({ links }: { links: LinkRow[] }): VNode {
   const { view, navigate } = useDashboard();
-  const scale = colorScale(view.color, Math.max(...links.map(({ vtec }) => vtec ?? 0)));
+  const vtecs = links.flatMap(({ vtec }) => vtec ?? []);
+  const scale = colorScale(view.color, Math.min(...vtecs), Math.max(...vtecs));
   const marks = links.flatMap(({ satellite, elevation, azimuth, [view.color]: value }) =>
     elevation === null || azimuth === null || elevation < 0
       ? []

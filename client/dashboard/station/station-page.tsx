@@ -62,55 +62,59 @@ export function StationPage({ id }: { id: string }): VNode {
 
   return (
     <>
-      <div class="page-head">
-        <div class="row">
-          <h1>{station.name}</h1>
-          <Chip tone={condition.tone}>{condition.label}</Chip>
-          <OriginChip station={station} />
-          {silenced.length > 0 && (
-            <Chip>Silenced: {silenced.length === RULE_NAMES.length ? 'all rules' : silenced.join(', ')}</Chip>
-          )}
-          <span class="muted">{subtitle.filter(Boolean).join(' · ')}</span>
+      <div class="first-screen">
+        <div class="page-head">
+          <div class="row">
+            <h1>{station.name}</h1>
+            <Chip tone={condition.tone}>{condition.label}</Chip>
+            <OriginChip station={station} />
+            {silenced.length > 0 && (
+              <Chip>
+                Silenced: {silenced.length === RULE_NAMES.length ? 'all rules' : silenced.join(', ')}
+              </Chip>
+            )}
+            <span class="muted">{subtitle.filter(Boolean).join(' · ')}</span>
+          </div>
+          <div class="row">
+            {DIALOG_ICONS.map(([name, icon]) => (
+              <button key={name} type="button" onClick={() => setDialog(name)}>
+                <Icon name={icon} />
+                {name}
+              </button>
+            ))}
+          </div>
         </div>
-        <div class="row">
-          {DIALOG_ICONS.map(([name, icon]) => (
-            <button key={name} type="button" onClick={() => setDialog(name)}>
-              <Icon name={icon} />
-              {name}
-            </button>
-          ))}
+        {feed.refusal && <Notice tone="critical">{feed.refusal}</Notice>}
+        <StatusNotices station={station} reading={reading} />
+        {station.alerts.map((alert) => (
+          <FiringAlert key={alert.id} alert={alert} controls={station.controls} />
+        ))}
+        <div class="station" data-current={condition.isCurrent}>
+          <div class="station-main">
+            <Readouts station={station} latest={feed.latest} reading={reading} />
+            <section class="card chart-card" aria-label="Chart" style={{ '--panes': options.panes.length }}>
+              <ChartToolbar station={station} presentMs={feed.presentMs} />
+              <TecChart
+                feed={feed}
+                station={station}
+                options={options}
+                theme={theme}
+                satellite={view.satellite}
+              />
+            </section>
+          </div>
+          <div class="station-side">
+            <SkyPlot links={links} />
+            <StreamHealth station={station} reading={reading} />
+          </div>
         </div>
       </div>
-      {feed.refusal && <Notice tone="critical">{feed.refusal}</Notice>}
-      <StatusNotices station={station} reading={reading} />
-      {station.alerts.map((alert) => (
-        <FiringAlert key={alert.id} alert={alert} controls={station.controls} />
-      ))}
-      <div class="station" data-current={condition.isCurrent}>
-        <div class="station-main">
-          <Readouts station={station} latest={feed.latest} reading={reading} />
-          <section class="card chart-card" aria-label="Chart" style={{ '--panes': options.panes.length }}>
-            <ChartToolbar station={station} presentMs={feed.presentMs} />
-            <TecChart
-              feed={feed}
-              station={station}
-              options={options}
-              theme={theme}
-              satellite={view.satellite}
-            />
-          </section>
-        </div>
-        <div class="station-side">
-          <SkyPlot links={links} />
-          <StreamHealth station={station} reading={reading} />
-        </div>
-        <div class="station-tables">
-          <SatelliteTable links={links} rules={station.rules} />
-          <Card title="Alert log">
-            <AlertTable log={feed.alerts} />
-          </Card>
-        </div>
+      <div class="station">
+        <SatelliteTable links={links} rules={station.rules} />
         <Calibration station={station} />
+        <Card title="Alert log" class="station-log">
+          <AlertTable log={feed.alerts} />
+        </Card>
       </div>
       {dialog === 'Rules' && <RulesDialog station={station} onClose={close} />}
       {dialog === 'Export' && <ExportDialog feed={feed} onClose={close} />}

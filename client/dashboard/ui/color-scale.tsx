@@ -9,10 +9,11 @@ const STOPS: Record<Quantity, string[]> = {
 };
 const STEPS = 48;
 const ROTI_TOP = 1;
-const VTEC_TOPS = [20, 40, 60, 80, 100, 150, 200, 300];
+const VTEC_ROUND = 10;
 
 export interface ColorScale {
   quantity: Quantity;
+  bottom: number;
   top: number;
   colorOf(value: number): string;
 }
@@ -27,24 +28,25 @@ function blend(stops: string[], share: number): string {
   return `rgb(${channels.join(' ')})`;
 }
 
-/** ROTI has a fixed scale. VTEC's ends at a round number above `largest`, as it varies tenfold over a solar cycle. */
-export function colorScale(quantity: Quantity, largest: number): ColorScale {
-  const top =
-    quantity === 'roti' ? ROTI_TOP : (VTEC_TOPS.find((round) => round >= largest) ?? VTEC_TOPS.at(-1)!);
+/** ROTI has a fixed scale. VTEC varies tenfold over a solar cycle, so its scale is rounded out from the data. */
+export function colorScale(quantity: Quantity, leastVtec: number, largestVtec: number): ColorScale {
+  const isVtec = quantity === 'vtec';
+  const bottom = isVtec && Number.isFinite(leastVtec) ? Math.floor(leastVtec / VTEC_ROUND) * VTEC_ROUND : 0;
+  const top = isVtec
+    ? Math.max(bottom + VTEC_ROUND, Math.ceil(largestVtec / VTEC_ROUND) * VTEC_ROUND)
+    : ROTI_TOP;
   const colors = Array.from({ length: STEPS + 1 }, (_, step) => blend(STOPS[quantity], step / STEPS));
-  return {
-    quantity,
-    top,
-    colorOf: (value) => colors[Math.round(Math.max(0, Math.min(1, value / top)) * STEPS)],
-  };
+  const shareOf = (value: number): number => Math.max(0, Math.min(1, (value - bottom) / (top - bottom)));
+  return { quantity, bottom, top, colorOf: (value) => colors[Math.round(shareOf(value) * STEPS)] };
 }
 
 export const QUANTITY_NAMES: Record<Quantity, string> = { vtec: 'VTEC', roti: 'ROTI' };
 
-export function ColorKey({ scale: { quantity, top } }: { scale: ColorScale }): VNode {
+export function ColorKey({ scale: { quantity, bottom, top } }: { scale: ColorScale }): VNode {
   return (
     <span class="color-key">
-      0<i style={{ background: `linear-gradient(to right, ${STOPS[quantity].join()})` }} />
+      {bottom}
+      <i style={{ background: `linear-gradient(to right, ${STOPS[quantity].join()})` }} />
       {top} {quantity === 'vtec' ? 'TECU' : 'TECU/min'}
     </span>
   );
