@@ -9,7 +9,7 @@ import {
   type Time,
   type UTCTimestamp,
 } from 'lightweight-charts';
-import type { UnixMs } from '../../shared/units.js';
+import { DAY_MS, type UnixMs } from '../../shared/units.js';
 import { formatClock, formatDate, formatDateTime, type TimeZone, zoneOffsetMs } from '../text/format.js';
 import type { Figure } from './figure.js';
 import { type Look, lookOf } from './look.js';
@@ -112,6 +112,8 @@ export class Plot {
     if (grid !== drawn.grid) {
       const seconds = (slot: number): number => (figure.fromMs + slot * figure.slotMs + this.shiftMs) / 1000;
       const times = Array.from({ length: slots }, (_, slot) => ({ time: seconds(slot) as UTCTimestamp }));
+      // The library fills spare room with ticks at odd times. Even ones would leave a month only its first day.
+      chart.applyOptions({ timeScale: { uniformDistribution: figure.toMs - figure.fromMs <= DAY_MS } });
       for (const pane of this.panes) pane.setGrid(times);
       if (isZoomed) timeScale.setVisibleLogicalRange(visible);
     }

@@ -2,8 +2,8 @@ import type { UnixMs } from '../../shared/units.js';
 import { extent } from './curve.js';
 import type { Pane } from './figure.js';
 
-/** A first, wide uncertainty would flatten the rest of the curve, so the axis makes room for only this much. */
-const LARGEST_BAND_TECU = 5;
+/** A first, wide uncertainty would flatten the rest of the curve, so the axis holds only this multiple of the least. */
+const BAND_ROOM = 2;
 /** A threshold comes into view once the data is within this share of it. */
 const LEVEL_REACH = 0.25;
 
@@ -12,7 +12,8 @@ export function valueRange(pane: Pane, fromMs: UnixMs, toMs: UnixMs): [number, n
   let [low, high] = [Infinity, -Infinity];
   for (const trace of pane.traces) {
     const extentOf = (values: ArrayLike<number>): number[] => extent({ ...trace, values }, fromMs, toMs);
-    const band = trace.sigmas ? Math.max(0, Math.min(extentOf(trace.sigmas)[1], LARGEST_BAND_TECU)) : 0;
+    const [narrowest, widest] = extentOf(trace.sigmas ?? []);
+    const band = widest > 0 ? Math.min(widest, BAND_ROOM * narrowest) : 0;
     const [least, most] = extentOf(trace.values);
     low = Math.min(low, least - band, trace.extremes ? extentOf(trace.extremes.low)[0] : Infinity);
     high = Math.max(high, most + band, trace.extremes ? extentOf(trace.extremes.high)[1] : -Infinity);

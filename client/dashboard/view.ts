@@ -18,12 +18,19 @@ export interface View {
   options: ChartOptions;
 }
 
+/** No range is chosen: the usual one, or a shorter one that holds all of a new station's data. */
+export const AUTO_RANGE = 'auto';
+
 const DEFAULT_OPTIONS: ChartOptions = {
   ...EMBED_DEFAULTS,
+  range: AUTO_RANGE,
   theme: 'dark',
   overlays: ['usual'],
   panes: ['stec', 'roti'],
 };
+
+export const fixedRange = ({ range }: ChartOptions): string =>
+  range === AUTO_RANGE ? EMBED_DEFAULTS.range : range;
 
 /** A change that leaves the present page, with all that belongs only to it. */
 export const pageChange = (page: View['page'], station: string | null = null): Partial<View> => ({

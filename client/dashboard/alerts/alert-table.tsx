@@ -8,7 +8,7 @@ import { RULE_TITLES } from '../../text/names.js';
 import { useDashboard } from '../context.js';
 import { ViewLink } from '../ui/controls.js';
 import { Empty, Scroller } from '../ui/layout.js';
-import { pageChange } from '../view.js';
+import { fixedRange, pageChange } from '../view.js';
 import { formatPeak, SEVERITY_NAMES } from './standing.js';
 
 interface AlertTableProps {
@@ -56,7 +56,7 @@ function AlertRow({ alert, namesStations }: { alert: LoggedAlert; namesStations?
   const isFiring = alert.state === 'firing';
   const isAcknowledged = alert.acknowledged || station?.controls.acknowledged.includes(alert.id);
   // The link puts the alert in the middle of the chart, or shows the live chart if that holds it.
-  const middleUntilMs = startedMs + rangeToMs(view.options.range) / 2;
+  const middleUntilMs = startedMs + rangeToMs(fixedRange(view.options)) / 2;
   const untilMs = middleUntilMs < Date.parse(station?.latest?.time ?? '') ? middleUntilMs : null;
 
   return (

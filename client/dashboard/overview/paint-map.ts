@@ -98,12 +98,14 @@ function paintSun(context: CanvasRenderingContext2D, { timeMs, viewport, size, l
 function paintPiercePoints(context: CanvasRenderingContext2D, scene: MapScene, isCrowded: boolean): void {
   const { rows, scale, viewport, size, look } = scene;
   const radius = Math.min(
-    isCrowded ? 1.4 * look.scale : 5 * look.scale,
+    isCrowded ? 1.7 * look.scale : 5 * look.scale,
     1.15 * pixelsPerDegree(viewport, size).lon,
   );
-  // Stations that are silent would show an ionosphere of the past.
+  // Live stations that are silent would show an ionosphere of the past.
   const points = rows
-    .flatMap(({ station, condition }) => (condition.isCurrent ? station.pierce_points : []))
+    .flatMap(({ station, condition }) =>
+      condition.isCurrent || station.recorded ? station.pierce_points : [],
+    )
     .map(([lat, lon, vtec, roti]) => ({ lat, lon, value: scale.quantity === 'vtec' ? vtec : roti }))
     .filter((point): point is Place & { value: number } => point.value !== null)
     .sort((a, b) => a.value - b.value);

@@ -32,24 +32,24 @@ const PANE_NAMES: Record<PaneName, string> = {
   roti: 'ROTI',
 };
 
-export function ChartToolbar({ station, presentMs }: { station: Station; presentMs: UnixMs }): VNode {
+interface ChartToolbarProps {
+  station: Station;
+  range: string;
+  presentMs: UnixMs;
+}
+
+export function ChartToolbar({ station, range, presentMs }: ChartToolbarProps): VNode {
   const { view, navigate, setOptions } = useDashboard();
   const { options, untilMs } = view;
   function shift(direction: number): void {
-    const shiftedMs =
-      Math.round((untilMs ?? presentMs) / 1000) * 1000 + (direction * rangeToMs(options.range)) / 2;
-    navigate({ untilMs: shiftedMs < presentMs ? shiftedMs : null });
+    const shiftedMs = Math.round((untilMs ?? presentMs) / 1000) * 1000 + (direction * rangeToMs(range)) / 2;
+    navigate({ untilMs: shiftedMs < presentMs ? shiftedMs : null, options: { ...options, range } });
   }
 
   return (
     <div class="row spread">
       <div class="row">
-        <Segments
-          label="Range"
-          choices={RANGES}
-          value={options.range}
-          onChange={(range) => setOptions({ range })}
-        />
+        <Segments label="Range" choices={RANGES} value={range} onChange={(range) => setOptions({ range })} />
         <span>
           <IconButton icon="earlier" label="Earlier" onClick={() => shift(-1)} />
           <IconButton icon="later" label="Later" disabled={untilMs === null} onClick={() => shift(1)} />

@@ -2,11 +2,13 @@ import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { useDashboard } from '../context.js';
 import { Dialog } from '../ui/dialog.js';
+import { fixedRange } from '../view.js';
 import { embedSnippets } from './embed-snippets.js';
 
 export function EmbedDialog({ id, onClose }: { id: string; onClose(): void }): VNode {
   const { connection, view, tokens } = useDashboard();
-  const { element, frame } = embedSnippets(connection.api.base, id, view.options, tokens.read !== null);
+  const options = { ...view.options, range: fixedRange(view.options) };
+  const { element, frame } = embedSnippets(connection.api.base, id, options, tokens.read !== null);
   return (
     <Dialog title="Embed this chart" isWide onClose={onClose}>
       <p class="muted">

@@ -12,7 +12,13 @@ import { Icon } from '../ui/icon.js';
 /** Long enough for the browser to have begun saving. */
 const KEEP_BLOB_MS = 60_000;
 
-export function ExportDialog({ feed, onClose }: { feed: StationFeed; onClose(): void }): VNode {
+interface ExportDialogProps {
+  feed: StationFeed;
+  range: string;
+  onClose(): void;
+}
+
+export function ExportDialog({ feed, range, onClose }: ExportDialogProps): VNode {
   const { connection, view } = useDashboard();
   const { station, rangeMs } = feed.settings;
   const toMs = Math.ceil(feed.endMs / 1000) * 1000;
@@ -47,8 +53,8 @@ export function ExportDialog({ feed, onClose }: { feed: StationFeed; onClose(): 
       <section class="stack">
         <h3>The chart’s range as CSV</h3>
         <p class="muted">
-          {view.options.range} up to {formatDateTime(toMs, view.options.time)}, as finely as it is stored.
-          Times in the file are UTC.
+          {range} up to {formatDateTime(toMs, view.options.time)}, as finely as it is stored. Times in the
+          file are UTC.
         </p>
         <div class="row">
           {tableButton('station', 'Station values')}

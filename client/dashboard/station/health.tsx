@@ -47,7 +47,7 @@ export function StreamHealth({
     Latency: formatLatency(latency_ms),
     Rate:
       formatRate(epochs_per_second) +
-      (bytes_per_second ? `, ${formatNumber(bytes_per_second / 1000)} kB/s` : ''),
+      (bytes_per_second ? `, ${formatNumber(bytes_per_second / 1000, 2)} kB/s` : ''),
     'CRC errors': String(crc_errors),
     Reconnects: String(reconnects),
   };
@@ -87,7 +87,7 @@ export function Calibration({ station }: { station: Station }): VNode {
   ]);
   return (
     <Card title="Calibration" class="calibration-card">
-      <p class="muted">{station.message}</p>
+      {since === null && <p class="muted">Not begun.</p>}
       <Facts facts={facts} />
       {biases.length > 0 && <h3>Receiver biases, TECU</h3>}
       <Facts facts={Object.fromEntries(biases)} />

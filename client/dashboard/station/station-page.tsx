@@ -2,10 +2,8 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { RULE_NAMES } from '../../../shared/alerts.js';
 import type { Station } from '../../../shared/station.js';
-import { hasReferences, rangeToMs } from '../../chart/options.js';
 import { Chip, OriginChip, type Reading, readingOf } from '../../chart/reading.js';
 import { TecChart } from '../../chart/tec-chart.js';
-import { useStationFeed } from '../../data/hooks.js';
 import { formatDuration, formatPosition } from '../../text/format.js';
 import { AlertTable } from '../alerts/alert-table.js';
 import { FiringAlert } from '../alerts/firing-alert.js';
@@ -24,6 +22,7 @@ import { linksWithShell } from './links.js';
 import { Readouts } from './readouts.js';
 import { SatelliteTable } from './satellite-table.js';
 import { SkyPlot } from './sky-plot.js';
+import { useChartFeed } from './use-chart-feed.js';
 
 type DialogName = 'Rules' | 'Export' | 'Embed';
 const DIALOG_ICONS: [DialogName, IconName][] = [
@@ -34,15 +33,9 @@ const DIALOG_ICONS: [DialogName, IconName][] = [
 
 export function StationPage({ id }: { id: string }): VNode {
   const { connection, view, theme, nowMs } = useDashboard();
-  const { options } = view;
+
   const [dialog, setDialog] = useState<DialogName | null>(null);
-  const feed = useStationFeed(connection, {
-    station: id,
-    rangeMs: rangeToMs(options.range),
-    untilMs: view.untilMs,
-    detail: 'links',
-    withReferences: hasReferences(options),
-  });
+  const { feed, options } = useChartFeed(id);
   const { station } = feed;
   if (!station) {
     if (!feed.refusal) return <Empty title="Waiting for the server…" />;
@@ -93,7 +86,7 @@ export function StationPage({ id }: { id: string }): VNode {
           <div class="station-main">
             <Readouts station={station} latest={feed.latest} reading={reading} />
             <section class="card chart-card" aria-label="Chart" style={{ '--panes': options.panes.length }}>
-              <ChartToolbar station={station} presentMs={feed.presentMs} />
+              <ChartToolbar range={options.range} station={station} presentMs={feed.presentMs} />
               <TecChart
                 feed={feed}
                 station={station}
@@ -117,7 +110,7 @@ export function StationPage({ id }: { id: string }): VNode {
         </Card>
       </div>
       {dialog === 'Rules' && <RulesDialog station={station} onClose={close} />}
-      {dialog === 'Export' && <ExportDialog feed={feed} onClose={close} />}
+      {dialog === 'Export' && <ExportDialog range={options.range} feed={feed} onClose={close} />}
       {dialog === 'Embed' && <EmbedDialog id={id} onClose={close} />}
     </>
   );
@@ -132,7 +125,7 @@ function StatusNotices({
 }): VNode {
   return (
     <>
-      {condition.needsExplaining && (
+      {(condition.needsExplaining || (condition.isCurrent && station.status === 'calibrating')) && (
         <Notice tone={condition.tone}>
           <p class="grows" role="status">
             <strong>{condition.label}</strong> {station.message}
