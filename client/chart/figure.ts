@@ -71,6 +71,9 @@ export interface FigureInput {
   satellite: string | null;
 }
 
+/** Marks a satellite whose orbit is unknown: its STEC still holds the biases. */
+export const NO_ORBIT_DASH = [3, 3];
+
 type Axis = Pick<Curve, 'times' | 'joined'>;
 
 export function buildFigure(input: FigureInput): Figure {
@@ -151,6 +154,7 @@ function satelliteTraces(
   remap: Remap | null,
 ): Trace[] {
   const columns = new Map<string, Float32Array>();
+  const withOrbit = new Set<string>();
   points.forEach(({ links }, index) => {
     for (const { satellite, stec, vtec, elevation } of links) {
       const value = remap ? remap(vtec, elevation) : stec;
@@ -158,6 +162,7 @@ function satelliteTraces(
       let values = columns.get(satellite);
       if (!values) columns.set(satellite, (values = new Float32Array(points.length).fill(NaN)));
       values[index] = value;
+      if (elevation !== null) withOrbit.add(satellite);
     }
   });
   const others = chosen !== null && columns.has(chosen) ? 'faint' : 'thin';
@@ -169,6 +174,7 @@ function satelliteTraces(
       label: satellite,
       color: constellationColor(satellite),
       weight: satellite === chosen ? 'bold' : others,
+      dash: withOrbit.has(satellite) ? undefined : NO_ORBIT_DASH,
     }));
 }
 

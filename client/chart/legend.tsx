@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { formatNumber, formatSigned } from '../text/format.js';
 import { CONSTELLATION_NAMES, constellationColor } from '../text/names.js';
 import { valueAt } from './curve.js';
-import type { Pane, Trace } from './figure.js';
+import { NO_ORBIT_DASH, type Pane, type Trace } from './figure.js';
 
 interface LegendProps {
   pane: Pane;
@@ -46,6 +46,12 @@ export function Legend({ pane, timeMs, slotMs, pointedValue }: LegendProps): VNo
             {CONSTELLATION_NAMES[letter]}
           </span>
         ))}
+      {letters.length > 0 && pane.traces.some(({ dash }) => dash) && (
+        <span>
+          <Swatch color="muted" dash={NO_ORBIT_DASH} />
+          No orbit, so biased
+        </span>
+      )}
       {pane.levels
         .filter(({ label }) => label)
         .map(({ label, value, color }) => (

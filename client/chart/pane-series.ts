@@ -3,7 +3,7 @@ import {
   customSeriesDefaultOptions,
   type CustomSeriesOptions,
   type CustomSeriesWhitespaceData,
-  type IChartApi,
+  type IChartApiBase,
   type ICustomSeriesPaneView,
   type IPriceLine,
   type ISeriesApi,
@@ -29,7 +29,7 @@ export class PaneSeries {
   private priceLines: IPriceLine[] = [];
 
   constructor(
-    private readonly chart: IChartApi,
+    private readonly chart: IChartApiBase,
     paneIndex: number,
   ) {
     const view: ICustomSeriesPaneView<Time, Slot, CustomSeriesOptions> = {

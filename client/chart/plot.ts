@@ -1,19 +1,19 @@
 import {
   type ChartOptions,
-  createChart,
+  createChartEx,
   CrosshairMode,
   type DeepPartial,
-  type IChartApi,
+  type IChartApiBase,
   type MouseEventParams,
-  TickMarkType,
   type Time,
   type UTCTimestamp,
 } from 'lightweight-charts';
-import { DAY_MS, type UnixMs } from '../../shared/units.js';
-import { formatClock, formatDate, formatDateTime, type TimeZone, zoneOffsetMs } from '../text/format.js';
+import type { UnixMs } from '../../shared/units.js';
+import { formatDateTime, type TimeZone, zoneOffsetMs } from '../text/format.js';
 import type { Figure } from './figure.js';
 import { type Look, lookOf } from './look.js';
 import { PaneSeries } from './pane-series.js';
+import { timeAxis } from './time-axis.js';
 
 /** Where the pointer is, in the data's terms. */
 export interface Cursor {
@@ -22,14 +22,13 @@ export interface Cursor {
   value: number | null;
 }
 
-const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ');
 /** Keeps the newest samples, which matter most, clear of the axis. */
 const RIGHT_MARGIN = 0.015;
 export const TIME_AXIS_HEIGHT_EM = 2;
 
 /** Draws figures with lightweight-charts, which spaces points by index: so every pane gets the same even grid. */
 export class Plot {
-  private readonly chart: IChartApi;
+  private readonly chart: IChartApiBase;
   private readonly resizes = new ResizeObserver(() => this.draw());
   private panes: PaneSeries[] = [];
   private figure: Figure | null = null;
@@ -42,11 +41,12 @@ export class Plot {
     private readonly element: HTMLElement,
     onCursor: (cursor: Cursor | null) => void,
   ) {
-    this.chart = createChart(element, {
+    const axis = timeAxis((time) => [this.timeOf(time), this.zone]);
+    this.chart = createChartEx<Time, typeof axis>(element, axis, {
       // The licence's notice and link stand under the chart, where they cover no data.
       layout: { attributionLogo: false, panes: { enableResize: false } },
       crosshair: { mode: CrosshairMode.Normal },
-      rightPriceScale: { borderVisible: false, entireTextOnly: true },
+      rightPriceScale: { borderVisible: false, entireTextOnly: true, tickMarkDensity: 2.1 },
       handleScroll: { mouseWheel: false, vertTouchDrag: false },
       handleScale: { mouseWheel: false, axisPressedMouseMove: { price: false }, axisDoubleClickReset: false },
       localization: {
@@ -60,7 +60,8 @@ export class Plot {
         fixRightEdge: true,
         lockVisibleTimeRangeOnResize: true,
         allowBoldLabels: false,
-        tickMarkFormatter: (time: Time, type: TickMarkType) => this.tickLabel(time, type),
+        uniformDistribution: true,
+        tickMarkMaxCharacterLength: 6,
       },
     });
     this.chart.subscribeCrosshairMove((event) => onCursor(this.cursorOf(event)));
@@ -112,8 +113,6 @@ export class Plot {
     if (grid !== drawn.grid) {
       const seconds = (slot: number): number => (figure.fromMs + slot * figure.slotMs + this.shiftMs) / 1000;
       const times = Array.from({ length: slots }, (_, slot) => ({ time: seconds(slot) as UTCTimestamp }));
-      // The library fills spare room with ticks at odd times. Even ones would leave a month only its first day.
-      chart.applyOptions({ timeScale: { uniformDistribution: figure.toMs - figure.fromMs <= DAY_MS } });
       for (const pane of this.panes) pane.setGrid(times);
       if (isZoomed) timeScale.setVisibleLogicalRange(visible);
     }
@@ -122,14 +121,6 @@ export class Plot {
 
   private timeOf(time: Time): UnixMs {
     return (time as UTCTimestamp) * 1000 - this.shiftMs;
-  }
-
-  private tickLabel(time: Time, type: TickMarkType): string {
-    const clock = formatClock(this.timeOf(time), this.zone);
-    if (type === TickMarkType.TimeWithSeconds) return clock;
-    if (type === TickMarkType.Time) return clock.slice(0, 5);
-    const [, month, day] = formatDate(this.timeOf(time), this.zone).split('-').map(Number);
-    return `${day} ${MONTHS[month - 1]}`;
   }
 
   private cursorOf({ time, point, paneIndex }: MouseEventParams): Cursor | null {

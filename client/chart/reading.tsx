@@ -38,7 +38,7 @@ export function readingOf(
 
 export function CurrentVtec({ reading: { vtec, sigma, time, condition } }: { reading: Reading }): VNode {
   return (
-    <span class="current" data-current={condition.isCurrent}>
+    <span class="current" data-current={condition.isCurrent} data-status={condition.tone}>
       <b data-testid="current-vtec" data-time={time ?? undefined} data-vtec={vtec ?? undefined}>
         {formatNumber(vtec)}
       </b>

@@ -4,6 +4,8 @@ import type { Pane } from './figure.js';
 
 /** A first, wide uncertainty would flatten the rest of the curve, so the axis holds only this multiple of the least. */
 const BAND_ROOM = 2;
+/** Beyond any ionosphere and bias together. Such a satellite is faulty, and may not flatten the others. */
+const IMPOSSIBLE_TECU = 1500;
 /** A threshold comes into view once the data is within this share of it. */
 const LEVEL_REACH = 0.25;
 
@@ -15,6 +17,7 @@ export function valueRange(pane: Pane, fromMs: UnixMs, toMs: UnixMs): [number, n
     const [narrowest, widest] = extentOf(trace.sigmas ?? []);
     const band = widest > 0 ? Math.min(widest, BAND_ROOM * narrowest) : 0;
     const [least, most] = extentOf(trace.values);
+    if (trace.weight !== 'bold' && Math.max(-least, most) > IMPOSSIBLE_TECU) continue;
     low = Math.min(low, least - band, trace.extremes ? extentOf(trace.extremes.low)[0] : Infinity);
     high = Math.max(high, most + band, trace.extremes ? extentOf(trace.extremes.high)[1] : -Infinity);
   }

@@ -33,7 +33,7 @@ function Item({ station, condition }: StationRow): VNode {
           <span class="item-name">
             <strong>{name}</strong> {name !== id && <span class="muted small">{id}</span>}
           </span>
-          <span class="current" data-current={condition.isCurrent}>
+          <span class="current" data-current={condition.isCurrent} data-status={condition.tone}>
             <b data-vtec={latest?.vtec ?? undefined}>{formatNumber(latest?.vtec)}</b> TECU
           </span>
           <span class="item-chips">

@@ -19,7 +19,7 @@ export function EmbedDialog({ id, onClose }: { id: string; onClose(): void }): V
       <Snippet
         title="In a web page"
         text={element}
-        hint="For a page that is not on this computer, add its origin to allowed_origins in the server’s configuration."
+        hint="Unless the page is served from localhost, add its origin to allowed_origins in the server’s configuration."
       />
       <Snippet
         title="In a frame or a Grafana text panel"

@@ -123,14 +123,16 @@ function StatusNotices({
   station: Station;
   reading: Reading;
 }): VNode {
+  const isLabelRepeated = station.message.startsWith(condition.label);
   return (
     <>
       {(condition.needsExplaining || (condition.isCurrent && station.status === 'calibrating')) && (
         <Notice tone={condition.tone}>
           <p class="grows" role="status">
-            <strong>{condition.label}</strong> {station.message}
+            <strong>{condition.label}</strong>
+            {isLabelRepeated ? station.message.slice(condition.label.length) : ` · ${station.message}`}
           </p>
-          {!condition.isCurrent && silenceMs !== null && (
+          {!condition.isCurrent && station.status !== 'ended' && silenceMs !== null && (
             <strong>No data for {formatDuration(silenceMs)}</strong>
           )}
         </Notice>

@@ -1,0 +1,70 @@
+import { expect, it } from 'vitest';
+import { eventually, newestMs, rig } from '../e2e/rig.js';
+import { describeWith } from '../support/needs.js';
+import { scratchFolder } from '../support/scratch.js';
+import { drawnLine, shownTime, startNetwork, startProxy, useBrowser } from './pages.js';
+
+describeWith(['chromium'], 'a dashboard that is left alone', () => {
+  const open = useBrowser();
+
+  it('recovers from a lost connection and a restart with no hole, under a sub-path, and shows a true gap', async (context) => {
+    const { network, server, args } = await startNetwork(context, [{ id: 'HYDE' }], {
+      data_dir: scratchFolder(),
+    });
+    const proxy = await startProxy(context, server.url);
+    const { page, errors } = await open(context, `${proxy.url}?range=1h`);
+    async function expectStretches(stretches: number, minutes: number) {
+      await shownTime(page).toBe(network.sentMs.at(-1));
+      await eventually(() => drawnLine(page)).toEqual({ stretches, share: expect.closeTo(minutes / 60, 1) });
+    }
+    async function sendUnseen(count: number, stepSeconds: number) {
+      await page.getByRole('alert').getByText('Connection lost').waitFor();
+      expect(await page.locator('.lead .current').getAttribute('data-current')).toBe('false');
+      network.send(count, stepSeconds);
+      await eventually(() => newestMs(server, 'HYDE')).toBe(network.sentMs.at(-1));
+      proxy.mend();
+    }
+    network.send(20, 30);
+    network.send(60, 1);
+    await expectStretches(1, 11);
+
+    proxy.cut();
+    await sendUnseen(240, 1);
+    await expectStretches(1, 15);
+
+    // Longer than the server keeps at full rate, so the page has to load the history again.
+    proxy.cut();
+    await server.stop();
+    await rig(context).serve([...args, '--port', new URL(server.url).port]);
+    await network.connected();
+    await sendUnseen(40, 30);
+    await expectStretches(1, 35);
+    expect(await page.getByText('Connection lost').count()).toBe(0);
+
+    network.send(1, 480);
+    network.send(20, 30);
+    await expectStretches(2, 45);
+    expect(errors).toEqual([]);
+  });
+
+  it('keeps its memory flat over a simulated day', async (context) => {
+    const { network, server } = await startNetwork(context, [{ id: 'HYDE' }]);
+    const { page } = await open(context, `${server.url}/?range=1h`);
+    const browserTools = await page.context().newCDPSession(page);
+    async function memoryAfter(hours: number) {
+      for (let hour = 0; hour < hours; hour++) {
+        network.send(120, 30);
+        await shownTime(page).toBe(network.sentMs.at(-1));
+      }
+      await browserTools.send('HeapProfiler.collectGarbage');
+      const { usedSize } = await browserTools.send('Runtime.getHeapUsage');
+      const { jsEventListeners } = await browserTools.send('Memory.getDOMCounters');
+      return { megabytes: usedSize / 1e6, jsEventListeners };
+    }
+    const early = await memoryAfter(6);
+    const late = await memoryAfter(18);
+
+    expect(late.megabytes - early.megabytes).toBeLessThan(1.5);
+    expect(late.jsEventListeners).toBeLessThan(early.jsEventListeners + 50);
+  });
+});
