@@ -4,7 +4,8 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 export class Changes {
   revision = 0;
   private readonly listeners = new Set<() => void>();
-  private pause: 'none' | 'quiet' | 'changed' = 'none';
+  private toldMs = -Infinity;
+  private timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(private readonly intervalMs: number) {}
 
@@ -13,17 +14,17 @@ export class Changes {
     return () => this.listeners.delete(listener);
   }
 
+  /** Goes by the clock and not by the timer alone, which a hidden tab may run only once a minute. */
   notify(): void {
-    if (this.pause !== 'none') {
-      this.pause = 'changed';
-      return;
-    }
-    this.pause = 'quiet';
-    setTimeout(() => {
-      const hasChanged = this.pause === 'changed';
-      this.pause = 'none';
-      if (hasChanged) this.notify();
-    }, this.intervalMs);
+    const waitMs = this.toldMs + this.intervalMs - performance.now();
+    if (waitMs > 0) this.timer ??= setTimeout(() => this.tell(), waitMs);
+    else this.tell();
+  }
+
+  private tell(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.toldMs = performance.now();
     this.revision++;
     for (const listener of this.listeners) listener();
   }

@@ -1,6 +1,12 @@
 import { expect, it } from 'vitest';
+import { startCaster } from '../../server/simulator/caster.js';
+import { liveRtcm } from '../../server/simulator/demo-network.js';
+import { SimulatedStation } from '../../server/simulator/station.js';
+import { MINUTE_MS } from '../../shared/units.js';
 import { eventually, newestMs, rig } from '../e2e/rig.js';
+import { writeConfig } from '../support/cli.js';
 import { describeWith } from '../support/needs.js';
+import { startRedis } from '../support/redis.js';
 import { scratchFolder } from '../support/scratch.js';
 import { drawnLine, shownTime, startNetwork, startProxy, useBrowser } from './pages.js';
 
@@ -47,6 +53,28 @@ describeWith(['chromium'], 'a dashboard that is left alone', () => {
     expect(errors).toEqual([]);
   });
 
+  it('strikes out the value of a live station that falls silent, and lets the gap grow', async (context) => {
+    const station = new SimulatedStation({ systems: ['G'] });
+    let isSending = true;
+    async function* stream(signal: AbortSignal) {
+      for await (const bytes of liveRtcm(station, signal, 20 * MINUTE_MS)) if (isSending) yield bytes;
+    }
+    const caster = await startCaster([{ name: 'HYDE', position: station.position, stream }]);
+    context.onTestFinished(caster.close);
+    const config = writeConfig({ rules: { stale: { hold_seconds: 3 } } });
+    const server = await rig(context).serve([caster.url('HYDE'), '--config', config]);
+    const { page } = await open(context, `${server.url}/?range=15m`);
+    await eventually(async () => (await drawnLine(page)).share).toBeGreaterThan(0.95);
+
+    isSending = false;
+    await page.locator('.notice', { hasText: 'No data for' }).first().waitFor();
+    const decoration = () =>
+      page.getByTestId('current-vtec').evaluate((value) => getComputedStyle(value).textDecorationLine);
+    await eventually(decoration).toBe('line-through');
+    const { share } = await drawnLine(page);
+    await eventually(async () => (await drawnLine(page)).share).toBeLessThan(share);
+  });
+
   it('keeps its memory flat over a simulated day', async (context) => {
     const { network, server } = await startNetwork(context, [{ id: 'HYDE' }]);
     const { page } = await open(context, `${server.url}/?range=1h`);
@@ -66,5 +94,21 @@ describeWith(['chromium'], 'a dashboard that is left alone', () => {
 
     expect(late.megabytes - early.megabytes).toBeLessThan(1.5);
     expect(late.jsEventListeners).toBeLessThan(early.jsEventListeners + 50);
+  });
+});
+
+describeWith(['chromium', 'redis-server'], 'a dashboard on Redis', () => {
+  const open = useBrowser();
+
+  it('says so while the store is down', async (context) => {
+    const redis = rig(context).own(await startRedis());
+    const { server } = await startNetwork(context, [{ id: 'HYDE' }], { redis: redis.url });
+    const { page } = await open(context, server.url);
+    await page.getByRole('heading', { name: 'HYDE' }).waitFor();
+    await redis.stop();
+    const banner = page.getByText('The server cannot give data');
+    await banner.waitFor();
+    await redis.restart({ keepData: false });
+    await banner.waitFor({ state: 'detached' });
   });
 });
