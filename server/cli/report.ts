@@ -1,5 +1,5 @@
-import { constants } from 'node:fs';
-import { access, open, rename, rm, writeFile } from 'node:fs/promises';
+import { constants, existsSync } from 'node:fs';
+import { access, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { Command } from 'commander';
 import { type Flags, loadConfig } from '../config/load.js';
@@ -29,7 +29,7 @@ export function reportCommand(): Command {
 
 async function writeReport(files: string[], flags: ReportFlags): Promise<void> {
   const config = await loadConfig(flags);
-  await checkWritable(flags.out);
+  const out = await replaceablePath(flags.out);
   const progress = new Progress();
   const maps = await Promise.all(config.map.map(readIonexFile));
   const iri = new IriFolder(iriFolderOf(config)).model(iriSettingsOf(config, flags));
@@ -58,7 +58,7 @@ async function writeReport(files: string[], flags: ReportFlags): Promise<void> {
     shell,
     warnings: mapWarnings,
   };
-  await replaceFile(flags.out, report.html(subject, { iri, maps }));
+  await replaceFile(out, report.html(subject, { iri, maps }));
   console.log(`Wrote ${flags.out}`);
 }
 
@@ -67,27 +67,30 @@ function fileNames(paths: string[]): string[] {
   return names.length > MAX_FILES_NAMED ? [`${names[0]} and ${names.length - 1} more`] : names;
 }
 
-/** Fails before the long work, and keeps a slip such as `--out *.rnx` from destroying observations. */
-async function checkWritable(path: string): Promise<void> {
-  let start: string;
+/**
+ * The real path to replace. Fails before the long work, and keeps a slip such as `--out *.rnx` from
+ * destroying observations.
+ */
+async function replaceablePath(given: string): Promise<string> {
   try {
-    await access(dirname(path), constants.W_OK);
-    if (
-      !(await access(path).then(
-        () => true,
-        () => false,
-      ))
-    )
-      return;
-    const file = await open(path);
-    const { buffer, bytesRead } = await file.read().finally(() => file.close());
-    start = buffer.toString('utf8', 0, bytesRead).trim();
+    if (!existsSync(given)) {
+      await access(dirname(given), constants.W_OK);
+      return given;
+    }
+    if (await isPage(given)) return await realpath(given);
+    throw new Error(`${given} exists and is not an HTML page, so it is left alone.`);
   } catch (error) {
     throw new InputError(`--out: ${errorMessage(error)}`);
   }
-  if (start !== '' && !start.startsWith('<') && !/\.html?$/i.test(path)) {
-    throw new InputError(`--out: ${path} exists and is not an HTML page, so it is left alone.`);
-  }
+}
+
+async function isPage(path: string): Promise<boolean> {
+  const stats = await stat(path);
+  if (!stats.isFile()) return false;
+  if (stats.size === 0 || /\.html?$/i.test(path)) return true;
+  const file = await open(path);
+  const { buffer } = await file.read().finally(() => file.close());
+  return /^\s*<!doctype html/i.test(buffer.toString());
 }
 
 async function replaceFile(path: string, text: string): Promise<void> {

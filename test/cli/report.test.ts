@@ -38,6 +38,7 @@ describe('ionowatch report', () => {
     writeFileSync(observations, 'observations');
     const refusal = async (out: string) => (await runCli(['report', '--out', out, observations])).stderr;
     expect(await refusal(observations)).toContain('is not an HTML page');
+    expect(await refusal(scratchFolder())).toContain('is not an HTML page');
     expect(readFileSync(observations, 'utf8')).toBe('observations');
     expect(await refusal(join(scratchFolder(), 'none', 'study.html'))).toMatch(/--out: ENOENT/);
   });

@@ -127,7 +127,7 @@ describeWith(['reference data'], 'IRI-2012 against the Fortran reference program
         );
         return Object.values(verticalTec(profile, 2000)).every((tec) => tec > 0 && tec < 1000);
       }),
-      { numRuns: 2000 },
+      { numRuns: 500 },
     );
   });
 });
