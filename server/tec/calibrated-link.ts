@@ -16,7 +16,7 @@ const UPDATE_SECONDS = 120;
 const AIM_SECONDS = 30;
 const UNKNOWN_SIGMA: Tecu = 1000;
 /** Structure that the model lacks, overhead, as shares of its scale: a part that lasts, and one that does not. */
-const LASTING_SHARE = 0.04;
+const LASTING_SHARE = 0.06;
 const LASTING_SECONDS = 2700;
 const PASSING_SHARE = 0.015;
 /** Of two minutes' mean code overhead, in metres: 4 TECU on GPS L1/L2. */

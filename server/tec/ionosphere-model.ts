@@ -18,7 +18,7 @@ const MAX_GAP_HOURS = 5;
  */
 const STRUCTURE = [
   [TERM.east, 0.07, 0.07],
-  [TERM.north, 0.12, 0.19],
+  [TERM.north, 0.16, 0.27],
   [TERM.eastEast, 0.008, 0.008],
   [TERM.eastNorth, 0.05, 0.08],
   [TERM.northNorth, 0.06, 0.13],
@@ -36,7 +36,7 @@ const ACTIVITY_INERTIA = 10;
 const MIN_OVERHEAD: Tecu = 1;
 const MIN_OVERHEAD_SIGMA: Tecu = 2;
 /** What no length of calibration removes: the thin shell's error, and structure that the terms lack. */
-const MODEL_ERROR = { floor: 1.1, share: 0.045, tropicalShare: 0.03 } as const;
+const MODEL_ERROR = { floor: 0.9, share: 0.04, tropicalShare: 0.025 } as const;
 
 /** The electrons around one station, as the first states of a filter: a thin shell under a plasmasphere. */
 export class IonosphereModel {
