@@ -111,6 +111,10 @@ export class CalibratedLink {
     return true;
   }
 
+  clearSuspicion(): void {
+    this.rejections = this.drift = this.straying = 0;
+  }
+
   pack(packer: Packer): void {
     packer.numbers(this.satelliteState, this.arcState, this.structureState, this.arcId, this.seen);
     packer.numbers(this.updated, this.due, this.offsetSum, this.offsetCount, this.drift);
@@ -153,7 +157,7 @@ export class CalibratedLink {
   private distrust(track: Track): void {
     this.forgetArc(track);
     this.filter.addNoise(this.satelliteState, UNKNOWN_SIGMA ** 2);
-    this.rejections = this.drift = 0;
+    this.clearSuspicion();
   }
 
   private aim({ geometry, turn }: Track, time: GpsSeconds): void {
@@ -171,7 +175,7 @@ export class CalibratedLink {
     const reach = row[TERM.overhead] ** 1.5;
     filter.relax(this.structureState, Math.exp(-seconds / LASTING_SECONDS), (LASTING_SHARE * scale) ** 2);
     filter.begin();
-    for (let term = 0; term < TERM_COUNT; term++) filter.term(term, row[term]);
+    filter.leadingTerms(row);
     filter.term(this.structureState, reach);
     filter.term(this.arcState, 1);
     const noise = (PASSING_SHARE * scale * reach) ** 2 / shareOfUpdate(seconds);

@@ -21,12 +21,17 @@ const CAPACITY = TERM_COUNT + MAX_GROUPS + STATES_PER_LINK * MAX_LINKS;
 const STEP_SECONDS = 30;
 const LEAVE_SECONDS = 300;
 const MIN_JUMP_LINKS = 3;
+/** Multipath can make fewer links stray together, so their group alone is levelled again by the others. */
+const MIN_MAJOR_LINKS = 5;
+const ODDS_SIGMAS = 3;
+/** For the model's error, which the biases' σ leaves out. */
+const ODDS_MARGIN: Tecu = 4;
 
 /** The causal filter that tells the ionosphere from the biases of the receiver, the satellites and the arcs. */
 export class Calibration {
   readonly model: IonosphereModel;
-  /** Set once the measurements contradict the calibration, which must then be replaced. */
-  fault: string | null = null;
+  /** Set once a group's measurements contradict the calibration, which must then be replaced. */
+  jumpedGroup: string | null = null;
   private readonly filter = new KalmanFilter(CAPACITY);
   private readonly links = new Map<SatelliteId, CalibratedLink>();
   private readonly receivers = new Map<string, ReceiverBias>();
@@ -54,9 +59,20 @@ export class Calibration {
     return tracks.map((track) => (Calibration.canUse(track) ? this.follow(track, time) : null));
   }
 
-  /** The receiver's and the satellite's bias together, for a link outside the filter. */
+  /** The receiver's and the satellite's bias together, for a link outside the filter; NaN if the first is unknown. */
   codeBias(satellite: SatelliteId, prior: BiasPrior, time: GpsSeconds): Tecu {
-    return (this.receivers.get(prior.group)?.bias ?? 0) + this.memory.recall(satellite, prior, time).bias;
+    return (this.receivers.get(prior.group)?.bias ?? NaN) + this.memory.recall(satellite, prior, time).bias;
+  }
+
+  /** A group whose bias an independent calibration puts somewhere else. */
+  groupAtOddsWith(other: Calibration): string | null {
+    for (const [group, own] of this.receivers) {
+      const theirs = other.receivers.get(group);
+      if (!theirs) continue;
+      const limit = ODDS_MARGIN + ODDS_SIGMAS * Math.hypot(own.sigma, theirs.sigma);
+      if (Math.abs(own.bias - theirs.bias) > limit) return group;
+    }
+    return null;
   }
 
   receiverBiases(): CalibrationSummary['receiver_biases'] {
@@ -146,8 +162,12 @@ export class Calibration {
   private checkForJump({ prior: { group }, straying }: CalibratedLink): void {
     const peers = [...this.links.values()].filter(({ prior }) => prior.group === group);
     const witnesses = peers.filter((peer) => peer.straying === straying || peer.rejections > 1).length;
-    if (witnesses >= MIN_JUMP_LINKS && witnesses > peers.length / 2) {
-      this.fault = `the receiver’s bias for ${group} jumped`;
+    if (witnesses < MIN_JUMP_LINKS || witnesses <= peers.length / 2) return;
+    if (peers.length >= MIN_MAJOR_LINKS || peers.length >= this.links.size / 2) {
+      this.jumpedGroup = group;
+      return;
     }
+    this.receivers.get(group)?.forget();
+    for (const peer of peers) peer.clearSuspicion();
   }
 }

@@ -106,9 +106,9 @@ export class IonosphereModel {
     this.activityWeight = unpacker.number();
   }
 
-  /** The plasmasphere changes far less over the solar cycle than the ionosphere does. */
+  /** The plasmasphere doubles over a solar cycle in which the ionosphere grows fourfold. */
   private get expectedPlasmasphere(): Tecu {
-    return PLASMASPHERE * Math.cbrt(this.activity);
+    return PLASMASPHERE * Math.sqrt(this.activity);
   }
 
   private relax(seconds: number): void {
@@ -138,6 +138,6 @@ export class IonosphereModel {
     if (filter.values[TERM.overhead] >= MIN_OVERHEAD) return;
     filter.begin();
     filter.term(TERM.overhead, 1);
-    filter.correct(MIN_OVERHEAD - filter.predicted, filter.predictedVariance() + MIN_OVERHEAD_SIGMA ** 2);
+    filter.pull(MIN_OVERHEAD - filter.predicted, filter.predictedVariance() + MIN_OVERHEAD_SIGMA ** 2);
   }
 }

@@ -106,6 +106,25 @@ export class KalmanFilter {
     this.predicted += coefficient * this.values[index];
   }
 
+  /** A `term` for each of the first states, in one pass over the covariance. */
+  leadingTerms(coefficients: Float64Array): void {
+    const { covariance, cross, size } = this;
+    const count = coefficients.length;
+    for (let row = 0; row < size; row++) {
+      const start = rowStart(row);
+      const stored = Math.min(count, row + 1);
+      let sum = 0;
+      for (let index = 0; index < stored; index++) sum += coefficients[index] * covariance[start + index];
+      for (let index = stored; index < count; index++)
+        sum += coefficients[index] * covariance[rowStart(index) + row];
+      cross[row] += sum;
+    }
+    for (let index = 0; index < count; index++) {
+      this.coefficients[index] += coefficients[index];
+      this.predicted += coefficients[index] * this.values[index];
+    }
+  }
+
   predictedVariance(): number {
     let variance = 0;
     for (let index = 0; index < this.size; index++) variance += this.coefficients[index] * this.cross[index];
@@ -113,14 +132,20 @@ export class KalmanFilter {
   }
 
   correct(innovation: number, innovationVariance: number): void {
-    const { covariance, cross, values, size } = this;
+    const { covariance, cross, size } = this;
+    this.pull(innovation, innovationVariance);
     for (let row = 0; row < size; row++) {
       const gain = cross[row] / innovationVariance;
       if (gain === 0) continue;
-      values[row] += gain * innovation;
       const start = rowStart(row);
       for (let column = 0; column <= row; column++) covariance[start + column] -= gain * cross[column];
     }
+  }
+
+  /** Moves the states as `correct` does, but claims no more certainty for it. */
+  pull(innovation: number, innovationVariance: number): void {
+    const gain = innovation / innovationVariance;
+    for (let index = 0; index < this.size; index++) this.values[index] += gain * this.cross[index];
   }
 
   pack(packer: Packer): void {

@@ -2,15 +2,15 @@ import type { Tecu } from '../../shared/units.js';
 import { DAY_SECONDS } from '../gnss/time.js';
 import type { KalmanFilter } from './kalman.js';
 
-/** Real receivers range from about −220 to +280 TECU. */
-const INITIAL_SIGMA: Tecu = 200;
+/** Real receivers range from about −800 to +300 TECU. */
+const INITIAL_SIGMA: Tecu = 1000;
 /** Per √h. A bias follows the receiver's temperature through the day, and wanders less from day to day. */
 const WALK: Tecu = 0.3;
 const LONG_TERM_SHARE = 0.1;
 /** The code's σ allows for multipath that lasts, so a geodetic receiver's innovations are about half of it. */
 const USUAL_SQUARED_SIGMAS = 0.3;
 const MAX_SQUARED_SIGMAS = 4;
-const NOISE_UPDATES = 100;
+const NOISE_UPDATES = 50;
 
 /** What the links of one constellation and signal pair have in common. */
 export class ReceiverBias {
@@ -28,6 +28,10 @@ export class ReceiverBias {
 
   get sigma(): Tecu {
     return Math.sqrt(this.filter.variance(this.state));
+  }
+
+  forget(): void {
+    this.filter.addNoise(this.state, INITIAL_SIGMA ** 2);
   }
 
   advance(seconds: number): void {

@@ -1,10 +1,19 @@
 import type { TecStatus } from '../../shared/rows.js';
-import type { Tecu, TecuPerMinute } from '../../shared/units.js';
+import type { Degrees, Tecu, TecuPerMinute } from '../../shared/units.js';
 import { type GpsSeconds, gpsToUnixMs } from '../gnss/time.js';
 import type { MeasuredSample, TrackedLink } from './sample.js';
 import { orNull } from './numbers.js';
 import type { Track } from './track.js';
-import type { LinkMean } from './link-mean.js';
+
+/** What a method makes of one epoch. An unknown number is NaN. */
+export interface Estimate {
+  links: TrackedLink[];
+  vtec: Tecu;
+  sigma: Tecu;
+  elevation: Degrees;
+  satellites: number;
+  status: TecStatus;
+}
 
 export function toLink({ satellite, pair, geometry, arc, code, phase }: Track, stec: Tecu): TrackedLink {
   return {
@@ -24,22 +33,20 @@ export function toLink({ satellite, pair, geometry, arc, code, phase }: Track, s
   };
 }
 
-export function toSample(
-  time: GpsSeconds,
-  links: TrackedLink[],
-  mean: LinkMean,
-  vtec: Tecu,
-  sigma: Tecu,
-  status: TecStatus,
-): MeasuredSample {
+export function noVtec(links: TrackedLink[]): Estimate {
+  return { links, vtec: NaN, sigma: NaN, elevation: NaN, satellites: 0, status: 'no-satellites' };
+}
+
+export function toSample(time: GpsSeconds, estimate: Estimate): MeasuredSample {
+  const { links, vtec, satellites } = estimate;
   return {
     timeMs: gpsToUnixMs(time),
     vtec: orNull(vtec),
-    vtecSigma: orNull(sigma),
-    roti: stationRoti(links, mean.count > 0),
-    satellites: mean.count,
-    status: vtec < 0 ? 'negative' : status,
-    elevation: orNull(mean.elevation),
+    vtecSigma: orNull(estimate.sigma),
+    roti: stationRoti(links, satellites > 0),
+    satellites,
+    status: vtec < 0 ? 'negative' : estimate.status,
+    elevation: orNull(estimate.elevation),
     mapVtec: null,
     links,
   };

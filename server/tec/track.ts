@@ -37,8 +37,8 @@ export class Track {
   readonly turn: number;
   arc = new Arc();
   pair: SignalPair | null = null;
-  /** The code's known bias, for use while the link is outside the filter, and when to look it up again. */
-  codeBias: Tecu = 0;
+  /** The code's bias, or NaN, for use while the link is outside the filter; and when to look it up again. */
+  codeBias: Tecu = NaN;
   codeBiasDue: GpsSeconds = -Infinity;
   /** When the satellite was last in an epoch. */
   seen: GpsSeconds = NaN;

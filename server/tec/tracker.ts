@@ -26,6 +26,7 @@ export class Tracker {
   isSingleFrequency = false;
   private readonly tracks = new Map<SatelliteId, Track>();
   private time: GpsSeconds = NaN;
+  private firstTime: GpsSeconds = Infinity;
   private intervalSeconds = 0;
   private lastArcId = 0;
   private sweepDue: GpsSeconds = -Infinity;
@@ -56,8 +57,14 @@ export class Tracker {
     this.isSingleFrequency = candidates > 0 && links.length === 0;
     this.followArcs(links, time);
     if (time > this.time) this.intervalSeconds = Math.min(time - this.time, MAX_INTERVAL_SECONDS);
+    this.firstTime = Math.min(this.firstTime, time);
     this.time = time;
     return links;
+  }
+
+  /** Two minutes of data have begun no arc. */
+  get lacksPhase(): boolean {
+    return this.lastArcId === 0 && this.time - this.firstTime >= MAX_GAP_SECONDS;
   }
 
   endArcs(): void {
@@ -117,7 +124,8 @@ export class Tracker {
       }
       this.lastArcId = Math.max(this.lastArcId, arc.id);
       track.lostLock = false;
-      if (!Number.isNaN(track.code)) arc.addCode(track.code, 1 / slant(track) ** 4);
+      const slantSquared = slant(track) * slant(track);
+      if (!Number.isNaN(track.code)) arc.addCode(track.code, 1 / (slantSquared * slantSquared));
     }
   }
 

@@ -1,0 +1,142 @@
+import { remapVtec, type Shell } from '../../shared/mapping.js';
+import type { CalibrationSummary } from '../../shared/station.js';
+import { isoTime, type Position, type Tecu } from '../../shared/units.js';
+import { type GpsSeconds, gpsToUnixMs } from '../gnss/time.js';
+import type { CalibratedLink } from './calibrated-link.js';
+import { Calibration } from './calibration.js';
+import { LinkMean } from './link-mean.js';
+import { SHELL_HEIGHT } from './local-sky.js';
+import type { Packer, Unpacker } from './packing.js';
+import type { TrackedLink } from './sample.js';
+import { type Estimate, noVtec, toLink } from './samples.js';
+import type { PriorSource } from './satellite-bias.js';
+import { nextTurn } from './schedule.js';
+import type { TecSettings } from './settings.js';
+import type { Track } from './track.js';
+
+/** The calibrated VTEC belongs to this shell, and is carried from it to the user's. */
+const OWN_SHELL: Shell = { mapping: 'slm', heightKm: SHELL_HEIGHT };
+/** `calibrated` needs the filter's σ below this plus a share of the value, and ends at a multiple of that. */
+const CALIBRATED_SIGMA: Tecu = 1.5;
+const CALIBRATED_SHARE = 0.06;
+const HYSTERESIS = 1.6;
+const CODE_BIAS_SECONDS = 30;
+/** After a gap this long, a changed bias looks like a changed ionosphere, so a fresh calibration checks it. */
+const AUDIT_GAP_SECONDS = 600;
+const AUDIT_SECONDS = 7200;
+/** A takeover may repeat the last few epochs. Anything earlier is other data. */
+const MAX_REWIND_SECONDS = 300;
+
+/** The `calibrated` method: keeps a station's calibration, replaces it when it fails, and applies it. */
+export class Calibrator {
+  /** Null until the first link with an orbit. */
+  private current: Calibration | null = null;
+  private audit: Calibration | null = null;
+  /** Of the last epoch that the calibration could use. */
+  private time: GpsSeconds = NaN;
+  private isCalibrated = false;
+  private restartReason: string | null = null;
+
+  constructor(
+    private readonly settings: TecSettings,
+    private readonly priorOf: PriorSource,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  estimate(time: GpsSeconds, tracks: Track[], position: Position | null): Estimate {
+    const places = position && tracks.some(Calibration.canUse) ? this.update(time, tracks, position) : [];
+    const mean = new LinkMean();
+    const links: TrackedLink[] = [];
+    for (let index = 0; index < tracks.length; index++) {
+      const track = tracks[index];
+      if (track.geometry.elevation < this.settings.mask) continue;
+      const place = places[index];
+      links.push(toLink(track, place ? place.stec(track) : this.levelledStec(track, time)));
+      if (place) mean.add(place.excess(track), place.weight, place.sinElevation);
+    }
+    if (!this.current || mean.count === 0) return noVtec(links);
+
+    // The links correct the model at every epoch, so a spike shows when it happens.
+    const { model } = this.current;
+    model.lag = mean.value;
+    const overhead = model.vtec + mean.value;
+    const { formalSigma, modelError } = model;
+    const limit = CALIBRATED_SIGMA + CALIBRATED_SHARE * Math.abs(overhead);
+    this.isCalibrated = formalSigma <= (this.isCalibrated ? HYSTERESIS * limit : limit);
+    const { elevation, count } = mean;
+    return {
+      links,
+      vtec: remapVtec(overhead, elevation, OWN_SHELL, this.settings.shell),
+      sigma: Math.sqrt(formalSigma * formalSigma + modelError * modelError),
+      elevation,
+      satellites: count,
+      status: this.isCalibrated ? 'calibrated' : 'calibrating',
+    };
+  }
+
+  restart(reason: string, successor: Calibration | null = null): void {
+    if (!this.current) return;
+    this.current = successor;
+    this.audit = null;
+    this.isCalibrated = false;
+    this.restartReason = reason;
+    this.warn(`Calibration started again because ${reason}.`);
+  }
+
+  summary(): CalibrationSummary {
+    const { current } = this;
+    return {
+      since: current && isoTime(gpsToUnixMs(current.since)),
+      restart_reason: this.restartReason,
+      receiver_biases: current?.receiverBiases() ?? [],
+    };
+  }
+
+  pack(packer: Packer): void {
+    packer.numbers(this.time, Number(this.isCalibrated), Number(this.current !== null));
+    packer.texts(this.restartReason ?? '');
+    this.current?.pack(packer);
+  }
+
+  unpack(unpacker: Unpacker): void {
+    this.time = unpacker.number();
+    this.isCalibrated = unpacker.count(1) === 1;
+    this.restartReason = unpacker.text() || null;
+    this.current = unpacker.count(1) === 1 ? Calibration.unpack(unpacker, this.priorOf) : null;
+  }
+
+  private update(time: GpsSeconds, tracks: Track[], position: Position): (CalibratedLink | null)[] {
+    const fresh = (): Calibration => new Calibration(time, position, this.priorOf);
+    if (time < this.time - MAX_REWIND_SECONDS) this.restart('the data’s time went back');
+    if (this.current && time > this.time + AUDIT_GAP_SECONDS) this.audit = fresh();
+    if (this.audit && time > this.audit.since + AUDIT_SECONDS) this.audit = null;
+    this.time = time;
+
+    const current = (this.current ??= fresh());
+    const { audit } = this;
+    const places = current.update(time, tracks, position);
+    const auditPlaces = audit?.update(time, tracks, position);
+    const group = current.jumpedGroup ?? (audit && current.groupAtOddsWith(audit));
+    if (group === null) return places;
+    // An audit that began before a jump is as wrong as what it checks.
+    const successor = audit && current.groupAtOddsWith(audit) ? audit : fresh();
+    this.restart(`the receiver’s bias for ${group} jumped`, successor);
+    return successor === audit && auditPlaces ? auditPlaces : successor.update(time, tracks, position);
+  }
+
+  /** For a link outside the filter: its phase levelled to its code, less the biases if they are known. */
+  private levelledStec(track: Track, time: GpsSeconds): Tecu {
+    if (this.current && track.pair && time >= track.codeBiasDue) {
+      track.codeBias = this.current.codeBias(
+        track.satellite,
+        this.priorOf(track.satellite, track.pair, time),
+        time,
+      );
+      track.codeBiasDue = nextTurn(time, CODE_BIAS_SECONDS, track.turn);
+    }
+    const levelled = Number.isNaN(track.phase) ? track.code : track.arc.levelled;
+    // With a mapping factor, a biased STEC would pass for a calibrated VTEC.
+    const staysBiased = Number.isNaN(track.codeBias) && Number.isNaN(track.geometry.mapping);
+    return staysBiased ? levelled : levelled - track.codeBias;
+  }
+}

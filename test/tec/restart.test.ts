@@ -1,0 +1,130 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { positionToEcef } from '../../server/gnss/geodesy.js';
+import type { StationDescription } from '../../server/gnss/records.js';
+import { InputError } from '../../server/input-error.js';
+import { HYDERABAD, SimulatedStation } from '../../server/simulator/station.js';
+import { delayCodes, minutes } from './made-up.js';
+import { Run } from './runs.js';
+
+const station = new SimulatedStation({ slipsPerHour: 0 });
+const first = new Run().feed(minutes(station, 0, 120));
+const saved = first.engine.save();
+
+function restored() {
+  const run = new Run();
+  run.engine.restore(saved);
+  return run;
+}
+
+describe('a stored calibration', () => {
+  it('is small, and does not grow over days', () => {
+    expect(saved.length).toBeLessThan(60_000);
+    const run = restored();
+    for (let hour = 2; hour < 96; hour += 2) run.feed(minutes(station, hour * 60, hour * 60 + 10, 120));
+    expect(run.engine.save().length).toBeLessThan(70_000);
+    expect(run.engine.takeWarnings()).toEqual([]);
+  });
+
+  it('carries arcs, ROTI and VTEC over a takeover', () => {
+    const records = minutes(station, 120, 130);
+    const [unbroken, taken] = [first.feed(records).samples.slice(-20), restored().feed(records).samples];
+    taken.forEach((sample, index) => {
+      const arcs = ({ links }: typeof sample) => links.map(({ arc, roti }) => [arc, roti]);
+      expect(arcs(sample)).toEqual(arcs(unbroken[index]));
+      expect(Math.abs(sample.vtec! - unbroken[index].vtec!)).toBeLessThan(0.2);
+      expect(sample.status).toBe('calibrated');
+    });
+  });
+
+  it.each([10, 6 * 60, 7 * 24 * 60])('is calibrated at the first epoch after %i minutes', (gap) => {
+    const run = restored().feed(minutes(station, 120 + gap, 150 + gap));
+    for (const { status, vtec, vtecSigma, timeMs } of run.samples) {
+      expect(status).toBe('calibrated');
+      expect(Math.abs(vtec! - station.trueVtec(timeMs))).toBeLessThan(2 * vtecSigma!);
+    }
+    expect(run.engine.calibration().since).toBe('2024-03-20T04:00:00Z');
+  });
+
+  it('is trusted less after a year than after a day', () => {
+    const [day, year] = [1440, 525_600].map(
+      (gap) => restored().feed(minutes(station, gap, gap + 1)).last.vtecSigma!,
+    );
+    expect(year).toBeGreaterThan(1.2 * day);
+  });
+
+  it('is not used for earlier data', () => {
+    const run = restored().feed(minutes(station, 0, 5));
+    expect(run.last.vtec).toBe(first.samples[9].vtec);
+    expect(run.engine.calibration().restart_reason).toMatch(/time went back/);
+  });
+
+  it('is refused when damaged, and the engine goes on as it was', () => {
+    const run = restored();
+    const before = run.engine.save();
+    const place = fc.nat(saved.length - 8);
+    const changed = place.map(
+      (at) => saved.slice(0, at) + (saved[at] < 'Q' ? 'z' : 'A') + saved.slice(at + 1),
+    );
+    fc.assert(
+      fc.property(
+        fc.oneof(
+          fc.string(),
+          fc.json(),
+          changed,
+          place.map((at) => saved.slice(0, at)),
+        ),
+        (text) => {
+          expect(() => run.engine.restore(text)).toThrow(InputError);
+        },
+      ),
+    );
+    expect(() => run.engine.restore(saved.replace('-1 ', '-2 '))).toThrow(/format ionowatch-calibration-2/);
+    expect(run.engine.save()).toBe(before);
+  });
+});
+
+describe('the calibration starts again, and says why,', () => {
+  const changes: [string, StationDescription][] = [
+    ['the receiver changed', { receiver: 'OTHER 1' }],
+    ['the antenna changed', { antenna: 'OTHER NONE' }],
+    ['the position changed by 1107 m', { positionEcef: positionToEcef({ ...HYDERABAD, lat: 17.421 }) }],
+  ];
+  const next = minutes(station, 120, 121).filter(({ kind }) => kind !== 'station');
+
+  it.each(changes)('when %s, told before or after the restore', (reason, description) => {
+    const [before, after] = [new Run(), restored()];
+    for (const { engine } of [before, after]) engine.describe(description);
+    before.engine.restore(saved);
+    for (const run of [before, after]) {
+      expect(run.feed(next).last.status).toBe('calibrating');
+      expect(run.engine.calibration()).toMatchObject({
+        since: '2024-03-20T06:00:00Z',
+        restart_reason: expect.stringContaining(reason),
+      });
+      expect(run.engine.takeWarnings()).toEqual([expect.stringContaining(reason)]);
+    }
+  });
+
+  it('but not for new firmware, or a name without its serial number', () => {
+    const run = restored();
+    run.engine.describe({ firmware: '9.9', receiver: 'IONOWATCH SIMULATOR' });
+    expect(run.feed(next).last.status).toBe('calibrated');
+  });
+
+  it.each([
+    [1.2, 0],
+    [-20, 0],
+    [3, 15],
+    [-5, 360],
+  ])('when the bias jumps by %d m after a gap of %i minutes', (meters, gap) => {
+    const run = restored().feed(minutes(station, 120 + gap, 135 + gap), delayCodes(meters));
+    expect(run.engine.takeWarnings()).toEqual([expect.stringMatching(/bias for .* jumped/)]);
+    const { timeMs, vtec, vtecSigma, status } = run.feed(
+      minutes(station, 135 + gap, 240 + gap),
+      delayCodes(meters),
+    ).last;
+    expect(status).toBe('calibrated');
+    expect(Math.abs(vtec! - station.trueVtec(timeMs))).toBeLessThan(1.5 * vtecSigma!);
+  });
+});

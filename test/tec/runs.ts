@@ -1,0 +1,76 @@
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { EphemerisPool } from '../../server/gnss/ephemeris-pool.js';
+import type { Epoch, GnssRecord } from '../../server/gnss/records.js';
+import type { SatelliteBiases } from '../../server/gnss/satellite-biases.js';
+import { readRecordFiles } from '../../server/sources/file.js';
+import { TecEngine } from '../../server/tec/engine.js';
+import type { MeasuredSample } from '../../server/tec/sample.js';
+import { type TecOptions, tecSettings } from '../../server/tec/settings.js';
+
+export const mean = (values: number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
+export const rms = (values: number[]) => Math.sqrt(mean(values.map((value) => value * value)));
+
+/** An engine with a pool of its own, and all that it has given. */
+export class Run {
+  readonly engine: TecEngine;
+  readonly samples: MeasuredSample[] = [];
+
+  constructor(
+    options: TecOptions = {},
+    readonly orbits = new EphemerisPool(),
+    biases?: SatelliteBiases,
+  ) {
+    this.engine = new TecEngine(tecSettings(options), orbits, biases);
+  }
+
+  get last() {
+    return this.samples.at(-1)!;
+  }
+
+  /** `alter` gets a copy of each epoch to change. */
+  feed(records: Iterable<GnssRecord>, alter?: (epoch: Epoch) => void) {
+    for (const record of records) {
+      if (record.kind === 'ephemeris') this.orbits.add(record.ephemeris);
+      if (record.kind === 'station') this.engine.describe(record.station);
+      if (record.kind !== 'epoch') continue;
+      const epoch = alter ? copy(record.epoch) : record.epoch;
+      alter?.(epoch);
+      this.samples.push(this.engine.update(epoch));
+    }
+    return this;
+  }
+
+  async feedFiles(paths: string[]) {
+    const glonassChannel = this.orbits.glonassChannel.bind(this.orbits);
+    for await (const records of readRecordFiles(paths, { glonassChannel })) this.feed(records);
+    return this;
+  }
+
+  linksOf(satellite: string) {
+    return this.samples.flatMap(({ timeMs, links }) =>
+      links.filter((link) => link.satellite === satellite).map((link) => ({ ...link, timeMs })),
+    );
+  }
+}
+
+const copy = ({ time, satellites }: Epoch): Epoch => ({
+  time,
+  satellites: satellites.map((one) => ({ ...one, signals: one.signals.map((signal) => ({ ...signal })) })),
+});
+
+// The benchmark uses this file too, and cannot import the test runner's helpers.
+const dayPath = (path: string) =>
+  fileURLToPath(new URL(`../../../shared/data/days/${path}`, import.meta.url));
+
+export function dayFiles(name: string) {
+  const index = JSON.parse(readFileSync(dayPath('index.json'), 'utf8'));
+  const { obs, nav, biases = [] } = index.find((day: { name: string }) => day.name === name);
+  return { obs: dayPath(obs), nav: dayPath(nav), biases: biases.map(dayPath) as string[] };
+}
+
+/** Real station-days in a row, with their broadcast orbits. */
+export async function runDays(names: string[], run = new Run()) {
+  for (const name of names) await run.feedFiles([dayFiles(name).nav]);
+  return run.feedFiles(names.map((name) => dayFiles(name).obs));
+}
