@@ -27,6 +27,8 @@ const ODDS_SIGMAS = 3;
 /** For the model's error, which the biases' σ leaves out. */
 const ODDS_MARGIN: Tecu = 4;
 
+export type ReceiverBiases = CalibrationSummary['receiver_biases'];
+
 /** The causal filter that tells the ionosphere from the biases of the receiver, the satellites and the arcs. */
 export class Calibration {
   readonly model: IonosphereModel;
@@ -64,18 +66,17 @@ export class Calibration {
     return (this.receivers.get(prior.group)?.bias ?? NaN) + this.memory.recall(satellite, prior, time).bias;
   }
 
-  /** A group whose bias an independent calibration puts somewhere else. */
-  groupAtOddsWith(other: Calibration): string | null {
-    for (const [group, own] of this.receivers) {
-      const theirs = other.receivers.get(group);
-      if (!theirs) continue;
-      const limit = ODDS_MARGIN + ODDS_SIGMAS * Math.hypot(own.sigma, theirs.sigma);
-      if (Math.abs(own.bias - theirs.bias) > limit) return group;
+  /** A group whose bias is not where an independent calibration put it. */
+  groupAtOddsWith(others: ReceiverBiases): string | null {
+    for (const { group, bias, sigma } of others) {
+      const own = this.receivers.get(group);
+      if (own && Math.abs(own.bias - bias) > ODDS_MARGIN + ODDS_SIGMAS * Math.hypot(own.sigma, sigma))
+        return group;
     }
     return null;
   }
 
-  receiverBiases(): CalibrationSummary['receiver_biases'] {
+  receiverBiases(): ReceiverBiases {
     return [...this.receivers].map(([group, { bias, sigma }]) => ({ group, bias, sigma }));
   }
 

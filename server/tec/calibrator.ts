@@ -3,7 +3,7 @@ import type { CalibrationSummary } from '../../shared/station.js';
 import { isoTime, type Position, type Tecu } from '../../shared/units.js';
 import { type GpsSeconds, gpsToUnixMs } from '../gnss/time.js';
 import type { CalibratedLink } from './calibrated-link.js';
-import { Calibration } from './calibration.js';
+import { Calibration, type ReceiverBiases } from './calibration.js';
 import { LinkMean } from './link-mean.js';
 import { SHELL_HEIGHT } from './local-sky.js';
 import type { Packer, Unpacker } from './packing.js';
@@ -19,7 +19,7 @@ const OWN_SHELL: Shell = { mapping: 'slm', heightKm: SHELL_HEIGHT };
 /** `calibrated` needs the filter's σ below this plus a share of the value, and ends at a multiple of that. */
 const CALIBRATED_SIGMA: Tecu = 1.5;
 const CALIBRATED_SHARE = 0.06;
-const HYSTERESIS = 1.6;
+const HYSTERESIS = 2;
 const CODE_BIAS_SECONDS = 30;
 /** After a gap this long, a changed bias looks like a changed ionosphere, so a fresh calibration checks it. */
 const AUDIT_GAP_SECONDS = 600;
@@ -32,6 +32,8 @@ export class Calibrator {
   /** Null until the first link with an orbit. */
   private current: Calibration | null = null;
   private audit: Calibration | null = null;
+  /** What the audit checks: the biases as they came out of the gap, before they could take up part of a jump. */
+  private audited: ReceiverBiases = [];
   /** Of the last epoch that the calibration could use. */
   private time: GpsSeconds = NaN;
   private isCalibrated = false;
@@ -116,10 +118,12 @@ export class Calibrator {
     const { audit } = this;
     const places = current.update(time, tracks, position);
     const auditPlaces = audit?.update(time, tracks, position);
-    const group = current.jumpedGroup ?? (audit && current.groupAtOddsWith(audit));
+    if (audit?.since === time) this.audited = current.receiverBiases();
+    const refuted = audit?.groupAtOddsWith(this.audited) ?? null;
+    const group = refuted ?? current.jumpedGroup;
     if (group === null) return places;
-    // An audit that began before a jump is as wrong as what it checks.
-    const successor = audit && current.groupAtOddsWith(audit) ? audit : fresh();
+    // An audit that found nothing may have begun before the jump.
+    const successor = audit && refuted !== null ? audit : fresh();
     this.restart(`the receiver’s bias for ${group} jumped`, successor);
     return successor === audit && auditPlaces ? auditPlaces : successor.update(time, tracks, position);
   }

@@ -32,7 +32,7 @@ export function runMadeUp(
   {
     seconds = 900,
     step = 30,
-    stec = (second: number, _index: number) => 30 + second / 100,
+    stec = ((second) => 30 + second / 100) as (second: number, index: number) => number,
     codes = ['1C', '2W'],
   },
   alter?: (satellites: SatelliteObservation[], second: number) => void,
@@ -67,7 +67,7 @@ export function minutes(station: SimulatedStation, from: number, to: number, int
 }
 
 /** Delays the pseudoranges of the lower bands, which raises code STEC by 9.5 TECU a metre on GPS. */
-export function delayCodes(meters: number, applies = (_satellite: string) => true) {
+export function delayCodes(meters: number, applies: (satellite: string) => boolean = () => true) {
   return ({ satellites }: Epoch) => {
     for (const { satellite, signals } of satellites) {
       if (applies(satellite)) for (const signal of signals.slice(1)) signal.pseudorange += meters;
