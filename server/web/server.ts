@@ -27,7 +27,6 @@ export interface WebServerOptions {
   log: Logger;
   /** Why this process should get no traffic, or null. */
   readiness: () => string | null;
-  /** Why this process should be restarted, or null. */
   references: ReferenceService;
   webhooks: Webhooks;
   /** By default dist/client. */
@@ -154,14 +153,12 @@ function addProbes(
 ): void {
   const { registry, readiness } = options;
   const schema = { hide: true };
-  function addProbe(path: string, error: string, findProblem: () => string | null): void {
-    app.get(path, { config: { access: 'probe' }, schema }, (_request, reply) => {
-      const message = findProblem();
-      return message === null ? { status: 'ok' } : reply.code(503).send({ error, message });
-    });
-  }
-  addProbe('/healthz', 'unhealthy', () => null);
-  addProbe('/readyz', 'not-ready', () => readiness() ?? directory?.problem ?? null);
+  const probe = { config: { access: 'probe' }, schema } as const;
+  app.get('/healthz', probe, () => ({ status: 'ok' }));
+  app.get('/readyz', probe, (_request, reply) => {
+    const message = readiness() ?? directory?.problem ?? null;
+    return message === null ? { status: 'ok' } : reply.code(503).send({ error: 'not-ready', message });
+  });
   app.get('/metrics', { schema }, async (_request, reply) =>
     reply.type(registry.contentType).send(await registry.metrics()),
   );
