@@ -1,9 +1,9 @@
-import type { Position, Tecu, UnixMs } from '../../shared/units.js';
+import type { UnixMs } from '../../shared/units.js';
 import type { Ephemeris } from '../gnss/ephemeris.js';
 import { EphemerisPool } from '../gnss/ephemeris-pool.js';
 import type { GnssRecord, StationDescription, VtecHarmonics } from '../gnss/records.js';
 import { unixMsToGps } from '../gnss/time.js';
-import { harmonicsVtec } from '../maps/harmonics.js';
+import { isRegional } from '../maps/harmonics.js';
 
 const MAP_SPACING_SECONDS = 60;
 /** A day's worth; the earliest received goes first. */
@@ -29,15 +29,18 @@ export class Sky {
     if (record.kind === 'vtec-harmonics') this.addMap(record.harmonics);
   }
 
-  /** From the newest map that is not from after `timeMs`. */
-  mapVtec(position: Position, timeMs: UnixMs): Tecu | null {
+  /** The newest global map that is not from after `timeMs`, or else the newest regional one. */
+  mapAt(timeMs: UnixMs): VtecHarmonics | null {
     if (this.maps.size === 0) return null;
     const time = unixMsToGps(timeMs);
+    let regional: VtecHarmonics | null = null;
     for (let age = 0; age <= MAX_MAP_AGE_SECONDS; age += MAP_SPACING_SECONDS) {
       const map = this.maps.get(Math.floor((time - age) / MAP_SPACING_SECONDS));
-      if (map && map.time <= time) return harmonicsVtec(map, position, timeMs);
+      if (!map || map.time > time) continue;
+      if (!isRegional(map)) return map;
+      regional ??= map;
     }
-    return null;
+    return regional;
   }
 
   forgetBefore(timeMs: UnixMs): void {
@@ -47,7 +50,8 @@ export class Sky {
 
   private addMap(map: VtecHarmonics): void {
     const slot = Math.floor(map.time / MAP_SPACING_SECONDS);
-    if (!this.maps.has(slot)) this.maps.set(slot, map);
+    const held = this.maps.get(slot);
+    if (!held || (isRegional(held) && !isRegional(map))) this.maps.set(slot, map);
     if (this.maps.size > MAX_MAPS) this.maps.delete(this.maps.keys().next().value as number);
   }
 }

@@ -1,6 +1,7 @@
-import type { Tecu, UnixMs } from '../../shared/units.js';
+import type { Position, Tecu, UnixMs } from '../../shared/units.js';
 import type { Epoch, GnssRecord, StationDescription } from '../gnss/records.js';
 import type { SatelliteBiases } from '../gnss/satellite-biases.js';
+import { harmonicsVtec, isRegional } from '../maps/harmonics.js';
 import { TecEngine } from '../tec/engine.js';
 import type { MeasuredSample } from '../tec/sample.js';
 import type { TecSettings } from '../tec/settings.js';
@@ -21,6 +22,7 @@ export class Station {
   simulated = false;
   tec: TecEngine;
   private sky: Sky;
+  private warnedOfRegionalMap = false;
   private map: { timeMs: UnixMs; vtec: Tecu | null } = { timeMs: -Infinity, vtec: null };
 
   constructor(private readonly setup: StationSetup) {
@@ -40,10 +42,23 @@ export class Station {
     for (const warning of this.tec.takeWarnings()) this.setup.onWarning(warning);
     const { position } = this.tec;
     if (position && Math.abs(sample.timeMs - this.map.timeMs) >= MAP_REFRESH_MS) {
-      this.map = { timeMs: sample.timeMs, vtec: this.sky.mapVtec(position, sample.timeMs) };
+      this.map = { timeMs: sample.timeMs, vtec: this.mapVtec(position, sample.timeMs) };
     }
     sample.mapVtec = this.map.vtec;
     return sample;
+  }
+
+  private mapVtec(position: Position, timeMs: UnixMs): Tecu | null {
+    const map = this.sky.mapAt(timeMs);
+    // A model gives zero where it has turned negative, which is no estimate.
+    const vtec = map && (harmonicsVtec(map, position, timeMs) || null);
+    if (map && vtec !== null && !this.warnedOfRegionalMap && isRegional(map)) {
+      this.warnedOfRegionalMap = true;
+      this.setup.onWarning(
+        'The broadcast VTEC map is regional: it holds only near the network that sends it.',
+      );
+    }
+    return vtec;
   }
 
   private describe(description: StationDescription): void {
