@@ -81,20 +81,22 @@ it("says why a stream gives no TEC, suggests a command, and prints a caster's te
   expect(stderr).toMatch(/ionowatch serve \S+\/GOOD --nav \S+\/EPH\n/);
 });
 
-it('reads a table over TLS with --ca, from a caster that knows only NTRIP 1', async () => {
-  const tls = makeCertificate();
-  const { port } = await startCaster(
-    (visit) => visit.socket.end(isVersion2(visit) ? '' : sourceTable(tableEntry('ONE'))),
-    { tls },
-  );
-  const url = `ntrips://user:SECRET@127.0.0.1:${port}`;
-  const [trusted, untrusted] = await Promise.all([
-    runCli(['mounts', url, '--ca', tls.certPath]),
-    runCli(['mounts', url]),
-  ]);
-  expect(trusted).toMatchObject({ code: 0, stdout: expect.stringContaining('ONE') });
-  expect(untrusted).toMatchObject({ code: 1, stderr: expect.stringContaining('--ca') });
-  expect(JSON.stringify([trusted, untrusted])).not.toContain('SECRET');
+describeWith(['openssl'], 'over TLS', () => {
+  it('reads a table over TLS with --ca, from a caster that knows only NTRIP 1', async () => {
+    const tls = makeCertificate();
+    const { port } = await startCaster(
+      (visit) => visit.socket.end(isVersion2(visit) ? '' : sourceTable(tableEntry('ONE'))),
+      { tls },
+    );
+    const url = `ntrips://user:SECRET@127.0.0.1:${port}`;
+    const [trusted, untrusted] = await Promise.all([
+      runCli(['mounts', url, '--ca', tls.certPath]),
+      runCli(['mounts', url]),
+    ]);
+    expect(trusted).toMatchObject({ code: 0, stdout: expect.stringContaining('ONE') });
+    expect(untrusted).toMatchObject({ code: 1, stderr: expect.stringContaining('--ca') });
+    expect(JSON.stringify([trusted, untrusted])).not.toContain('SECRET');
+  });
 });
 
 it('refuses a table over 16 MB, and owns up to one that is cut short', async () => {

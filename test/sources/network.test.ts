@@ -133,7 +133,7 @@ describe('NTRIP', () => {
   });
 });
 
-describe('TLS', () => {
+describeWith(['openssl'], 'TLS', () => {
   it('trusts the authority that it is given, and sends no password to any other', async () => {
     const tls = makeCertificate();
     const { port, visits } = await startCaster(stream, { tls });

@@ -2,7 +2,6 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { findProgram } from '../../scripts/peers.js';
 import { InputError } from '../../server/input-error.js';
 import { parseRedisUrl } from '../../server/store/redis/address.js';
 import { StoreUnavailableError, type Store } from '../../server/store/store.js';
@@ -90,24 +89,27 @@ describeWith(['redis-server'], 'reaching Redis', () => {
     expect(wrong.logged()).not.toContain('s3cret');
   });
 
-  it('uses TLS, and trusts only the given authority', async ({ skip }) => {
-    const openssl = findProgram('openssl') ?? skip('needs openssl');
-    const folder = scratchFolder();
-    const [key, certificate] = [join(folder, 'key.pem'), join(folder, 'certificate.pem')];
-    const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
-    execFileSync(openssl, [...request.split(' '), '-keyout', key, '-out', certificate], { stdio: 'ignore' });
-    const port = await freePort();
-    await redisForTest({
-      config: [
-        `tls-port ${port}`,
-        `tls-key-file ${key}`,
-        `tls-cert-file ${certificate}`,
-        'tls-auth-clients no',
-      ],
+  describeWith(['openssl'], 'over TLS', () => {
+    it('uses TLS, and trusts only the given authority', async () => {
+      const folder = scratchFolder();
+      const [key, certificate] = [join(folder, 'key.pem'), join(folder, 'certificate.pem')];
+      const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
+      execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', certificate], {
+        stdio: 'ignore',
+      });
+      const port = await freePort();
+      await redisForTest({
+        config: [
+          `tls-port ${port}`,
+          `tls-key-file ${key}`,
+          `tls-cert-file ${certificate}`,
+          'tls-auth-clients no',
+        ],
+      });
+      const url = `rediss://127.0.0.1:${port}`;
+      await expectWorking(open(url, { ca: readFileSync(certificate, 'utf8') }));
+      await untilProblem(open(url), /self.signed certificate/);
     });
-    const url = `rediss://127.0.0.1:${port}`;
-    await expectWorking(open(url, { ca: readFileSync(certificate, 'utf8') }));
-    await untilProblem(open(url), /self.signed certificate/);
   });
 
   it('keeps databases apart, and names one that does not exist', async () => {

@@ -3,7 +3,8 @@ import { fileURLToPath } from 'node:url';
 import { describe, it } from 'vitest';
 import { findProgram } from '../../scripts/peers.js';
 
-export type Need = 'reference data' | 'redis-server' | 'chromium' | 'convbin' | 'str2str' | 'rnx2rtkp';
+export type Need =
+  'reference data' | 'redis-server' | 'chromium' | 'convbin' | 'str2str' | 'rnx2rtkp' | 'openssl';
 
 /** A path in the reference material beside the checkout, such as `data/rtcm/index.json`. */
 export const referencePath = (path: string) =>
