@@ -25,8 +25,9 @@ export function TecChart({ feed, station, options, theme, satellite = null }: Te
   const [cursor, setCursor] = useState<Cursor | null>(null);
 
   const { points, slotMs } = feed.timeline;
+  const { rangeMs, untilMs } = feed.settings;
   const toMs = Math.ceil(feed.endMs / slotMs) * slotMs;
-  const fromMs = toMs - Math.ceil(feed.settings.rangeMs / slotMs) * slotMs;
+  const fromMs = toMs - Math.ceil(rangeMs / slotMs) * slotMs;
   const figure = useMemo(() => {
     const { usualDay, references } = feed;
     const alerts = feed.alerts.entries;
@@ -87,7 +88,9 @@ export function TecChart({ feed, station, options, theme, satellite = null }: Te
       <div class="chart-foot">
         <span>
           {station.simulated && 'Simulated data · '}
-          Times in {formatZone(toMs, options.time)}
+          {untilMs === null
+            ? `Times in ${formatZone(toMs, options.time)}`
+            : `Until ${formatDateTime(untilMs, options.time)}`}
         </span>
         <a href="https://www.tradingview.com/" target="_blank" rel="noreferrer">
           TradingView Lightweight Charts™ © 2025 TradingView, Inc.

@@ -3,8 +3,8 @@ import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { lookOf } from '../../chart/look.js';
 import { formatDateTime, formatNumber } from '../../text/format.js';
 import { useDashboard } from '../context.js';
-import { ColorKey, colorScale, QUANTITY_NAMES } from '../ui/color-scale.js';
-import { IconButton, Segments } from '../ui/controls.js';
+import { ColorChoice, ColorKey, colorScale } from '../ui/color-scale.js';
+import { IconButton } from '../ui/controls.js';
 import { Card } from '../ui/layout.js';
 import { pageChange } from '../view.js';
 import { paintMap } from './paint-map.js';
@@ -93,18 +93,7 @@ export function NetworkMap({ rows }: { rows: StationRow[] }): VNode {
   const pointed = placed.find(({ station }) => station.id === pointedId);
   const [tipX, tipY] = pointed ? project(pointed.station.position!, viewport, size) : [0, 0];
   return (
-    <Card
-      title="Pierce points"
-      class="map-card"
-      aside={
-        <Segments
-          label="Colour by"
-          choices={QUANTITY_NAMES}
-          value={view.color}
-          onChange={(color) => navigate({ color })}
-        />
-      }
-    >
+    <Card title="Pierce points" class="map-card" aside={<ColorChoice />}>
       <div class="map">
         <canvas
           ref={canvas}

@@ -11,12 +11,20 @@ import {
   rangeToMs,
   SHELL_HEIGHT_LIMITS_KM,
 } from '../../chart/options.js';
-import { formatDateTime } from '../../text/format.js';
 import { MAPPING_NAMES, shellName } from '../../text/names.js';
 import { useDashboard } from '../context.js';
 import { Checkbox, IconButton, Menu, Segments } from '../ui/controls.js';
 
-const RANGES = { '15m': '15m', '1h': '1h', '6h': '6h', '24h': '24h', '3d': '3d', '7d': '7d', '30d': '30d' };
+const RANGES = {
+  '15m': '15m',
+  '1h': '1h',
+  '6h': '6h',
+  '12h': '12h',
+  '24h': '24h',
+  '3d': '3d',
+  '7d': '7d',
+  '30d': '30d',
+};
 const OVERLAY_NAMES: Record<Overlay, string> = {
   usual: 'The usual day, once there is one',
   nequick: 'IRI-2012, NeQuick topside',
@@ -55,12 +63,9 @@ export function ChartToolbar({ station, range, presentMs }: ChartToolbarProps): 
           <IconButton icon="later" label="Later" disabled={untilMs === null} onClick={() => shift(1)} />
         </span>
         {untilMs !== null && (
-          <>
-            <button type="button" class="primary" onClick={() => navigate({ untilMs: null })}>
-              Back to live
-            </button>
-            <span class="muted">Until {formatDateTime(untilMs, options.time)}</span>
-          </>
+          <button type="button" class="primary" onClick={() => navigate({ untilMs: null })}>
+            Back to live
+          </button>
         )}
       </div>
       <div class="row">

@@ -3,8 +3,7 @@ import type { LinkRow } from '../../../shared/rows.js';
 import { RADIANS_PER_DEGREE } from '../../../shared/units.js';
 import { formatNumber } from '../../text/format.js';
 import { useDashboard } from '../context.js';
-import { ColorKey, colorScale, QUANTITY_NAMES } from '../ui/color-scale.js';
-import { Segments } from '../ui/controls.js';
+import { ColorChoice, ColorKey, colorScale } from '../ui/color-scale.js';
 import { Card } from '../ui/layout.js';
 
 const COMPASS = { N: 0, E: 90, S: 180, W: 270 };
@@ -13,6 +12,35 @@ const COMPASS = { N: 0, E: 90, S: 180, W: 270 };
 function place(elevation: number, azimuth: number): { x: number; y: number } {
   const [radius, angle] = [90 - elevation, azimuth * RADIANS_PER_DEGREE];
   return { x: radius * Math.sin(angle), y: -radius * Math.cos(angle) };
+}
+
+interface Mark {
+  satellite: string;
+  x: number;
+  y: number;
+}
+
+const NAME_OFFSETS = [
+  [0, 8.5],
+  [0, -8.5],
+  [12, 0],
+  [-12, 0],
+];
+
+/** Each name takes the first side of its mark that is free. One that finds none is left to the tooltip. */
+function placeNames(marks: Mark[]): Mark[] {
+  const names: Mark[] = [];
+  for (const { satellite, x, y } of marks) {
+    const free = NAME_OFFSETS.map(([east, south]) => ({ satellite, x: x + east, y: y + south })).find(
+      (name) => {
+        const clears = (width: number) => (other: Mark) =>
+          Math.abs(other.x - name.x) > width || Math.abs(other.y - name.y) > 6.5;
+        return names.every(clears(14)) && marks.every(clears(10.5));
+      },
+    );
+    if (free) names.push(free);
+  }
+  return names;
 }
 
 export function SkyPlot({ links }: { links: LinkRow[] }): VNode {
@@ -24,29 +52,9 @@ export function SkyPlot({ links }: { links: LinkRow[] }): VNode {
       ? []
       : [{ satellite, value, ...place(elevation, azimuth) }],
   );
-  // A name is left out where it would cover another or a satellite; the mark's tooltip still has it.
-  const named: typeof marks = [];
-  for (const mark of marks) {
-    const isClear = (x: number, y: number, width: number): boolean =>
-      Math.abs(mark.x - x) > width || Math.abs(mark.y + 8.5 - y) > 6;
-    const hasRoom =
-      named.every(({ x, y }) => isClear(x, y + 8.5, 14)) && marks.every(({ x, y }) => isClear(x, y, 9));
-    if (hasRoom || mark.satellite === view.satellite) named.push(mark);
-  }
 
   return (
-    <Card
-      title="Sky"
-      class="sky-card"
-      aside={
-        <Segments
-          label="Colour by"
-          choices={QUANTITY_NAMES}
-          value={view.color}
-          onChange={(color) => navigate({ color })}
-        />
-      }
-    >
+    <Card title="Sky" class="sky-card" aside={<ColorChoice />}>
       <svg
         class="sky"
         viewBox="-104 -104 208 208"
@@ -77,8 +85,8 @@ export function SkyPlot({ links }: { links: LinkRow[] }): VNode {
             <title>{`${satellite}: ${formatNumber(value, 2)}`}</title>
           </circle>
         ))}
-        {named.map(({ satellite, x, y }) => (
-          <text key={satellite} x={x} y={y + 8.5}>
+        {placeNames(marks).map(({ satellite, x, y }) => (
+          <text key={satellite} x={x} y={y}>
             {satellite}
           </text>
         ))}

@@ -1,6 +1,8 @@
 import type { VNode } from 'preact';
+import { useDashboard } from '../context.js';
+import { Segments } from './controls.js';
 
-export type Quantity = 'vtec' | 'roti';
+type Quantity = 'vtec' | 'roti';
 
 /** Stops of viridis and plasma, which rise evenly in lightness and so read the same with any colour vision. */
 const STOPS: Record<Quantity, string[]> = {
@@ -40,7 +42,18 @@ export function colorScale(quantity: Quantity, leastVtec: number, largestVtec: n
   return { quantity, bottom, top, colorOf: (value) => colors[Math.round(shareOf(value) * STEPS)] };
 }
 
-export const QUANTITY_NAMES: Record<Quantity, string> = { vtec: 'VTEC', roti: 'ROTI' };
+export function ColorChoice(): VNode {
+  const { view, navigate } = useDashboard();
+  const choices: Record<Quantity, string> = { vtec: 'VTEC', roti: 'ROTI' };
+  return (
+    <Segments
+      label="Colour by"
+      choices={choices}
+      value={view.color}
+      onChange={(color) => navigate({ color })}
+    />
+  );
+}
 
 export function ColorKey({ scale: { quantity, bottom, top } }: { scale: ColorScale }): VNode {
   return (
