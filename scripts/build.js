@@ -1,10 +1,11 @@
-// Compiles the server into dist/ and bundles the dashboard and the embed into dist/client/.
-import { chmodSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+// Compiles the server into dist/, and bundles the commands, the dashboard and the embed.
+import { rmSync, writeFileSync } from 'node:fs';
 import { BUILD_STAMP, installIfNeeded, run, sourceHash } from './prepare-checkout.js';
 
 installIfNeeded();
 rmSync('dist', { recursive: true, force: true });
-run(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.json']);
-if (existsSync('client/build.js')) run(process.execPath, ['client/build.js']);
-chmodSync('dist/server/cli/main.js', 0o755);
+// Types are checked by `npm run typecheck`; skipping that here halves a newcomer's wait.
+run(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.json', '--noCheck']);
+await import('./bundle-cli.js');
+await import('./bundle-client.js');
 writeFileSync(BUILD_STAMP, sourceHash());

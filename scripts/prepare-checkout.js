@@ -32,7 +32,7 @@ export function installIfNeeded() {
 
 export function sourceHash() {
   const hash = createHash('sha256');
-  const sources = ['server', 'shared', 'client'].flatMap((folder) =>
+  const sources = ['server', 'shared', 'client', 'scripts'].flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
   );
   for (const path of ['package-lock.json', 'tsconfig.json', ...sources.sort()]) {

@@ -98,7 +98,7 @@ class WorkerService implements ReferenceService {
 
 function launch(workerData: ReferenceOptions): Worker {
   if (!import.meta.url.endsWith('.ts'))
-    return new Worker(new URL('worker.js', import.meta.url), { workerData });
+    return new Worker(new URL('../references/worker.js', import.meta.url), { workerData });
   // Run from source, as in tests, a thread does not inherit the loader that compiles TypeScript.
   const entry = JSON.stringify(new URL('worker.ts', import.meta.url).href);
   return new Worker(`import('tsx/esm/api').then(({ register }) => (register(), import(${entry})));`, {
