@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { type Alert, RULE_NAMES, type RuleName, type Rules } from '../../shared/alerts.js';
-import { isoTime, type UnixMs } from '../../shared/units.js';
+import { isoTime, MINUTE_MS, type UnixMs } from '../../shared/units.js';
 import { parseCheckpoint } from '../checkpoint.js';
 import type { MeasuredSample } from '../tec/sample.js';
 import { AnomalyDetector, anomalyStateSchema } from './anomaly.js';
@@ -9,6 +9,8 @@ import { irregularityReading } from './irregularity.js';
 import type { Reading } from './reading.js';
 import { SpikeDetector } from './spike.js';
 import { thresholdReading } from './threshold.js';
+
+const SPIKE_ECHO_MS = 15 * MINUTE_MS;
 
 const savedSchema = z.object({
   version: z.literal(1),
@@ -39,7 +41,10 @@ export class AlertEngine {
     const changes: Alert[] = [];
     this.step('threshold', sample.timeMs, thresholdReading(sample, rules.threshold), changes);
     this.step('spike', sample.timeMs, this.spike.read(sample, rules.spike), changes);
-    this.step('irregularity', sample.timeMs, irregularityReading(sample, rules.irregularity), changes);
+    const irregularity = this.isRotiFromSpike(sample.timeMs)
+      ? null
+      : irregularityReading(sample, rules.irregularity);
+    this.step('irregularity', sample.timeMs, irregularity, changes);
     this.step('anomaly', sample.timeMs, this.anomaly.read(sample, rules.anomaly), changes);
     return changes;
   }
@@ -87,6 +92,16 @@ export class AlertEngine {
     const saved = parseCheckpoint('alert state', savedSchema, text);
     this.trackers = trackersFrom(saved.trackers);
     this.anomaly = new AnomalyDetector(saved.anomaly);
+  }
+
+  /** A flare's rise lifts every link's ROTI for a while. That is the spike, not a second event. */
+  private isRotiFromSpike(timeMs: UnixMs): boolean {
+    const spike = this.trackers.spike.state.event;
+    return (
+      spike !== null &&
+      timeMs - spike.startedMs < SPIKE_ECHO_MS &&
+      this.trackers.irregularity.state.event === null
+    );
   }
 
   private step(rule: RuleName, timeMs: UnixMs, reading: Reading | null, changes: Alert[]): void {

@@ -6,8 +6,10 @@ import { levelOf, type Reading } from './reading.js';
 export function irregularityReading({ links }: TecSample, rule: Rules['irregularity']): Reading | null {
   const highest: number[] = new Array<number>(rule.links).fill(-1);
   const satellites: string[] = [];
-  for (const { roti, satellite } of links) {
-    if (roti === null) continue;
+  // A link without an orbit may be at the horizon, where noise alone gives a high ROTI.
+  const hasOrbits = links.some((link) => link.elevation !== null);
+  for (const { roti, satellite, elevation } of links) {
+    if (roti === null || (hasOrbits && elevation === null)) continue;
     if (roti > rule.roti) satellites.push(satellite);
     if (roti <= highest[0]) continue;
     let place = 0;

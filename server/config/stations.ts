@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { applyOverrides, type RuleOverrides, type Rules } from '../../shared/alerts.js';
 import { toStationId } from '../../shared/station.js';
 import { DEFAULT_RULES, ruleProblem } from '../alerts/rule-settings.js';
@@ -104,10 +105,12 @@ function stationSpec(entry: StationEntry, rules: Rules): StationSpec {
   if (addresses.length > 1 && paths.length < addresses.length) {
     throw new InputError('source: a station has one stream, or any number of files');
   }
+  // Every viewer sees the label, so it leaves out the server's folders.
+  const label = first.kind === 'file' ? basename(first.path) : first.label;
   return {
     id: entry.id ?? toStationId(first.name),
     name: entry.name ?? entry.id ?? first.name,
-    label: addresses.length > 1 ? `${first.label} and ${addresses.length - 1} more` : first.label,
+    label: addresses.length > 1 ? `${label} and ${addresses.length - 1} more` : label,
     source:
       first.kind === 'file' ? { kind: 'replay', paths, speed: entry.speed ?? 1 } : networkSpec(first, entry),
     date: entry.date,

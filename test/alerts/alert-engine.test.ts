@@ -84,6 +84,19 @@ describe('spike', () => {
   });
 
   it.each([
+    [1700, ['spike']],
+    [4000, ['spike', 'irregularity']],
+  ])('is the only alert for the ROTI that it causes, unless that lasts (to %i s)', (endSecond, rules) => {
+    const rotiAt = (second) => (second > 1230 && second < endSecond ? 2 : 0.02);
+    const changes = play(
+      newEngine(),
+      [0, 4000],
+      sky((second) => ({ stecPhase: flare(second), roti: rotiAt(second) })),
+    );
+    expect(changes.filter(({ state }) => state === 'firing').map(({ rule }) => rule)).toEqual(rules);
+  });
+
+  it.each([
     ['a steady climb', (second) => ({ stecPhase: second / 30 })],
     ['a rise on one link', (second, number) => ({ stecPhase: number === 1 ? flare(second) : 0 })],
     ['a step between arcs', (second) => ({ stecPhase: second < 1200 ? 0 : 50, arc: second < 1200 ? 1 : 2 })],

@@ -28,7 +28,6 @@ describeWith(['chromium'], 'the dashboard', () => {
     const config = {
       admin_token: 'a+b/c',
       webhooks: [{ name: 'pager', url: hook.url }],
-      rules: { irregularity: { enabled: false } },
     };
     const flares = [{ startMs: START_MS + 20 * MINUTE_MS }];
     const { network, server } = await startNetwork(context, [{ id: 'HYDE' }], config, { flares });
