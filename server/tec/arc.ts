@@ -15,6 +15,8 @@ const ROUGHNESS_SECONDS = 150;
 /** That of the steepest plasma bubbles. */
 const MAX_ROUGHNESS = 0.7;
 const RATE_SECONDS = 15;
+/** A phase that runs away faster, however smoothly, is a receiver's fault. */
+const MAX_TECU_PER_SECOND = 1;
 const WIDE_LANE_SIGMAS = 4;
 const MIN_WIDE_LANE_JUMP: Meters = 0.5;
 const INITIAL_WIDE_LANE_SIGMA: Meters = 0.4;
@@ -100,10 +102,10 @@ export class Arc {
       this.step = surprise - shared;
       this.stepSigma = isProven ? tolerance : Math.abs(surprise);
       // Were it the rate that changed, the old one would make every later epoch a slip.
-      this.ratePerSecond += clamp(surprise, tolerance) / (seconds + ROUGHNESS_SECONDS);
+      this.addToRate(clamp(surprise, tolerance) / (seconds + ROUGHNESS_SECONDS));
       return this.begin(nextId, time, phase, wideLane);
     }
-    this.ratePerSecond += surprise / (seconds + RATE_SECONDS);
+    this.addToRate(surprise / (seconds + RATE_SECONDS));
     this.followWideLane(wideLane, clamp(wideLaneStep, wideLaneLimit));
     this.roti.add(time, phase - this.phase, seconds);
     this.time = time;
@@ -147,6 +149,10 @@ export class Arc {
     this.level = NaN;
     this.levelWeight = 0;
     this.roti.add(time, 0, 0);
+  }
+
+  private addToRate(change: number): void {
+    this.ratePerSecond = clamp(this.ratePerSecond + change, MAX_TECU_PER_SECOND);
   }
 
   /** A receiver's clock jump moves code or phase alone by whole milliseconds, and is no slip. */

@@ -36,6 +36,8 @@ export class CalibratedLink {
   /** How many code measurements in a row were too far out to use. */
   rejections = 0;
   sinElevation = NaN;
+  /** Kept between aims, since reading the covariance at every epoch is slow with many stations in memory. */
+  private knownWeight = NaN;
   private satelliteState = 0;
   /** Phase STEC minus true STEC. */
   private arcState = 0;
@@ -61,8 +63,10 @@ export class CalibratedLink {
 
   /** A link that is high in the sky, with a well-known constant, says the most about the VTEC overhead. */
   get weight(): number {
-    const sinSquared = this.sinElevation * this.sinElevation;
-    return (sinSquared * sinSquared) / (1 + this.filter.variance(this.arcState));
+    if (Number.isNaN(this.knownWeight)) {
+      this.knownWeight = this.sinElevation ** 4 / (1 + this.filter.variance(this.arcState));
+    }
+    return this.knownWeight;
   }
 
   stec(track: Track): Tecu {
@@ -144,6 +148,7 @@ export class CalibratedLink {
       this.forgetArc(track);
     }
     this.arcId = arc.id;
+    this.knownWeight = NaN;
     this.offsetSum = this.offsetCount = 0;
   }
 
@@ -163,6 +168,7 @@ export class CalibratedLink {
   private aim({ geometry, turn }: Track, time: GpsSeconds): void {
     this.model.sky.project(geometry.elevation, geometry.azimuth, this.row);
     this.sinElevation = Math.sin(geometry.elevation * RADIANS_PER_DEGREE);
+    this.knownWeight = NaN;
     this.aimedMapping = geometry.mapping;
     this.aimDue = nextTurn(time, AIM_SECONDS, turn * (UPDATE_SECONDS / AIM_SECONDS));
   }

@@ -17,9 +17,11 @@ import type { Track } from './track.js';
 /** The calibrated VTEC belongs to this shell, and is carried from it to the user's. */
 const OWN_SHELL: Shell = { mapping: 'slm', heightKm: SHELL_HEIGHT };
 /** `calibrated` needs the filter's σ below this plus a share of the value, and ends at a multiple of that. */
-const CALIBRATED_SIGMA: Tecu = 1.5;
+const CALIBRATED_SIGMA: Tecu = 2;
 const CALIBRATED_SHARE = 0.06;
-const HYSTERESIS = 2;
+const HYSTERESIS = 1.75;
+/** Before this, σ rests on an assumed code noise that the receiver has not yet borne out. */
+const MIN_CALIBRATION_SECONDS = 600;
 const CODE_BIAS_SECONDS = 30;
 /** After a gap this long, a changed bias looks like a changed ionosphere, so a fresh calibration checks it. */
 const AUDIT_GAP_SECONDS = 600;
@@ -59,12 +61,14 @@ export class Calibrator {
     if (!this.current || mean.count === 0) return noVtec(links);
 
     // The links correct the model at every epoch, so a spike shows when it happens.
-    const { model } = this.current;
+    const { model, since } = this.current;
     model.lag = mean.value;
     const overhead = model.vtec + mean.value;
     const { formalSigma, modelError } = model;
     const limit = CALIBRATED_SIGMA + CALIBRATED_SHARE * Math.abs(overhead);
-    this.isCalibrated = formalSigma <= (this.isCalibrated ? HYSTERESIS * limit : limit);
+    this.isCalibrated = this.isCalibrated
+      ? formalSigma <= HYSTERESIS * limit
+      : formalSigma <= limit && time - since >= MIN_CALIBRATION_SECONDS;
     const { elevation, count } = mean;
     return {
       links,

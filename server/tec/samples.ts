@@ -5,6 +5,9 @@ import type { MeasuredSample, TrackedLink } from './sample.js';
 import { orNull } from './numbers.js';
 import type { Track } from './track.js';
 
+/** On closer carriers, such as E5a and E5b, phase noise alone looks like irregularities. */
+const MAX_ROTI_TECU_PER_METER = 15;
+
 /** What a method makes of one epoch. An unknown number is NaN. */
 export interface Estimate {
   links: TrackedLink[];
@@ -27,7 +30,10 @@ export function toLink({ satellite, pair, geometry, arc, code, phase }: Track, s
     stec: orNull(stec),
     mapping: orNull(geometry.mapping),
     vtec: orNull(stec / geometry.mapping),
-    roti: Number.isNaN(phase) ? null : orNull(arc.roti.value),
+    roti:
+      Number.isNaN(phase) || !pair || pair.tecuPerMeter > MAX_ROTI_TECU_PER_METER
+        ? null
+        : orNull(arc.roti.value),
     stecPhase: orNull(phase),
     arc: arc.id,
   };

@@ -22,6 +22,7 @@ const PAIR_GRACE_SECONDS = 60;
 const PAIR_REVIEW_SECONDS = 30;
 /** A better pair must last this many reviews in a row; four times as many after each change of pair. */
 const PAIR_REVIEWS = 4;
+const MAX_PAIR_REVIEWS = 40;
 /** The longest lock time that every RTCM message can express. */
 const MAX_LOCK_SECONDS = 500;
 
@@ -129,7 +130,7 @@ export class Track {
     if (this.pair) {
       const isLost = time - this.whole > PAIR_GRACE_SECONDS;
       if (!isLost && ++this.reviewsWon < this.reviewsNeeded) return;
-      this.reviewsNeeded *= 4;
+      this.reviewsNeeded = Math.min(4 * this.reviewsNeeded, MAX_PAIR_REVIEWS);
     }
     this.pair = best;
     this.arc = new Arc();

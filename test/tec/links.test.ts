@@ -113,6 +113,11 @@ describe.each([1, 30])('arcs at %i s', (step) => {
     expect(highestRoti(run)).toBeLessThan(0.2);
   });
 
+  it('do not follow a phase that runs away from the code', () => {
+    const run = runMadeUp({ step, seconds: 3600 }, ([first], second) => addCycles(first, 4 * second, 0));
+    expect(run.last.links[0].stec).toBeCloseTo(66, 3);
+  });
+
   it('go on through a step that all satellites share', () => {
     const stec = (second: number, index: number) => 30 + (second >= 600 ? 3 + index : 0);
     const run = runMadeUp({ step, stec });
@@ -191,6 +196,13 @@ describe('ROTI', () => {
     const run = runMadeUp({ seconds: 1800, stec });
     expect(run.last.links[0].roti).toBeGreaterThan(3);
     expect(run.last.links[1].roti).toBeLessThan(0.01);
+  });
+
+  it('is not given for carriers so close that noise would pass for irregularities', () => {
+    expect(runMadeUp({ codes: ['2W', '5Q'] }).last.links[0]).toMatchObject({
+      stec: expect.any(Number),
+      roti: null,
+    });
   });
 
   it('is unknown for the first minutes, and for epochs a minute apart', () => {

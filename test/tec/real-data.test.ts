@@ -92,6 +92,15 @@ describeWith(['reference data'], 'on real data', () => {
     expect(run.engine.takeWarnings()).toEqual([]);
   });
 
+  it('a quiet day at CEBR has no two disturbed links, in spite of the faulty G04', async () => {
+    const run = await runDays(['CEBR-2020-001']);
+    const disturbed = run.samples.map(({ links }) =>
+      links.filter(({ roti, elevation }) => elevation && roti! > 0.5),
+    );
+    expect(Math.max(...disturbed.map(({ length }) => length))).toBeLessThan(2);
+    expect(run.engine.takeWarnings()).toEqual([]);
+  });
+
   it('two receivers in Canberra, with biases 70 TECU apart, agree within 19 minutes', async () => {
     const [septentrio, trimble] = await Promise.all(
       ['str1_polarx5_msm7', 'str2_netr9_msm4'].map((name) =>
