@@ -51,6 +51,7 @@ export class TecEngine {
   }
 
   update(epoch: Epoch): MeasuredSample {
+    this.site.time = epoch.time;
     const tracks = this.tracker.update(epoch, this.site.horizon);
     const estimate =
       this.settings.method === 'paper'

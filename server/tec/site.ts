@@ -2,14 +2,16 @@ import type { Meters, Position } from '../../shared/units.js';
 import type { Vector3 } from '../gnss/ephemeris.js';
 import { ecefToPosition, Horizon, positionToEcef } from '../gnss/geodesy.js';
 import type { StationDescription } from '../gnss/records.js';
+import type { GpsSeconds } from '../gnss/time.js';
 import type { Packer, Unpacker } from './packing.js';
 
 const MIN_HEIGHT: Meters = -1000;
 const MAX_HEIGHT: Meters = 15_000;
 /** A receiver that reports its own fix wanders by less, and the sky looks the same from within it. */
 const MAX_WANDER: Meters = 100;
-/** A shorter step between two reports, after earlier ones, is a vehicle rather than another site. */
-const MAX_TRAVEL_STEP: Meters = 100;
+/** A position that changes again this soon, and by no more than an aircraft covers, is a vehicle's. */
+const TRAVEL_SECONDS = 120;
+const MAX_TRAVEL_STEP: Meters = 30_000;
 const EQUIPMENT = ['receiver', 'antenna'] as const;
 const MAX_NAME_LENGTH = 100;
 
@@ -23,6 +25,9 @@ function isPlausible({ lat, lon, height }: Position): boolean {
 /** Where a station is and what it is made of. Its methods give the reason to calibrate again, if there is one. */
 export class Site {
   horizon: Horizon | null = null;
+  /** Of the station's last epoch. */
+  time: GpsSeconds = NaN;
+  private lastChange: GpsSeconds = NaN;
   private reported: Vector3 | null = null;
   private readonly equipment = { receiver: '', antenna: '' };
 
@@ -79,11 +84,15 @@ export class Site {
       return null;
     }
     const previous = this.reported;
+    const step = previous ? distance(previous, ecef) : 0;
+    const isTravelling =
+      step <= MAX_WANDER || (step <= MAX_TRAVEL_STEP && this.time - this.lastChange <= TRAVEL_SECONDS);
+    if (step > 0) this.lastChange = this.time;
     this.reported = ecef;
     if (this.horizon && distance(positionToEcef(this.horizon.position), ecef) <= MAX_WANDER) return null;
     this.moveTo(ecef, position);
     if (!previous) return null;
-    if (distance(previous, ecef) > MAX_TRAVEL_STEP) return movement(previous, ecef);
+    if (!isTravelling) return movement(previous, ecef);
     this.warn('The station is moving. Its position is followed, and its calibration is kept.');
     return null;
   }

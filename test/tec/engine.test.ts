@@ -68,7 +68,7 @@ describe('the position', () => {
     const { engine } = new Run().feed(records);
     for (const meters of [5, -20, 30]) engine.describe({ positionEcef: north(meters) });
     expect(engine.takeWarnings()).toEqual([]);
-    for (let meters = 0; meters <= 5000; meters += 50) engine.describe({ positionEcef: north(meters) });
+    for (let meters = 0; meters <= 5000; meters += 500) engine.describe({ positionEcef: north(meters) });
     expect(engine.position!.lat).toBeCloseTo(HYDERABAD.lat + 0.045, 2);
     expect(engine.takeWarnings()).toEqual([expect.stringContaining('moving')]);
     expect(engine.calibration().restart_reason).toBeNull();
