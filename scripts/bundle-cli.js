@@ -15,7 +15,12 @@ const bundle = await rolldown({
   // RxJS's build for Node is CommonJS, from which nothing unused can be left out.
   resolve: { alias: { rxjs: `${process.cwd()}/node_modules/rxjs/dist/esm/index.js` } },
 });
-const { output } = await bundle.write({ dir: FOLDER, cleanDir: true });
+const { output } = await bundle.write({
+  dir: FOLDER,
+  cleanDir: true,
+  minify: { compress: false, mangle: false, codegen: { removeWhitespace: false } },
+  comments: false,
+});
 writeLicences(
   `${FOLDER}/licenses.txt`,
   output.flatMap((file) => file.moduleIds ?? []),

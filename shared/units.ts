@@ -21,7 +21,15 @@ export interface Position {
   height: Meters;
 }
 
+let lastMinute = { startMs: NaN, text: '' };
+
 /** Shows a fraction of a second only where there is one. */
 export function isoTime(timeMs: UnixMs): IsoTime {
-  return new Date(timeMs).toISOString().replace('.000Z', 'Z');
+  const startMs = Math.floor(timeMs / MINUTE_MS) * MINUTE_MS;
+  const second = (timeMs - startMs) / 1000;
+  if (!Number.isInteger(second)) return new Date(timeMs).toISOString().replace('.000Z', 'Z');
+  // Formatting a date is slow, and times come in order.
+  if (startMs !== lastMinute.startMs)
+    lastMinute = { startMs, text: new Date(startMs).toISOString().slice(0, -7) };
+  return `${lastMinute.text}${second < 10 ? '0' : ''}${second}Z`;
 }

@@ -35,7 +35,7 @@ export interface FileRun {
   samples(): AsyncGenerator<MeasuredSample[]>;
 }
 
-export async function openFileRun(files: string[], flags: Flags): Promise<FileRun> {
+export async function openFileRun(files: string[], flags: Flags, withLinks = true): Promise<FileRun> {
   const config = await loadConfig(flags);
   const [first] = [...files, ...config.nav].map((source) => {
     const address = addressOf(source, config);
@@ -50,7 +50,7 @@ export async function openFileRun(files: string[], flags: Flags): Promise<FileRu
   const biases = config.biases.length > 0 ? await readBiasFiles(config.biases) : undefined;
   biases?.warnings.forEach(onWarning);
   const settings = tecSettingsOf(config);
-  const station = new Station({ settings, sky, biases, onWarning });
+  const station = new Station({ settings, sky, biases, withLinks, ownsEpochs: true, onWarning });
   let id: string | undefined;
 
   async function* samples(): AsyncGenerator<MeasuredSample[]> {

@@ -17,6 +17,9 @@ import type { MeasuredSample } from '../tec/sample.js';
 import { type FileRun, openFileRun } from './file-run.js';
 import { addMeasurementOptions } from './options.js';
 
+const FLUSH_CHARACTERS = 65_536;
+const FLUSH_MS = 250;
+
 interface Table {
   columns: string[];
   rows(sample: MeasuredSample): Cell[][];
@@ -50,15 +53,28 @@ export function processCommand(): Command {
 }
 
 async function printTable(files: string[], flags: ProcessFlags): Promise<void> {
-  const run = await openFileRun(files, flags);
+  const run = await openFileRun(files, flags, flags.output !== 'station');
   const { columns, rows } = TABLES[flags.output](run);
   const jsonLine = (cells: Cell[]): string =>
     `${JSON.stringify(Object.fromEntries(columns.map((name, index) => [name, cells[index]])))}\n`;
   const line = flags.format === 'csv' ? csvLine : jsonLine;
   let text = flags.format === 'csv' ? csvLine(columns) : '';
-  for await (const samples of run.samples()) {
-    for (const sample of samples) for (const cells of rows(sample)) text += line(cells);
-    if (text !== '' && !process.stdout.write(text)) await once(process.stdout, 'drain');
+  let hasRows = false;
+  const flush = (): void => {
+    process.stdout.write(text);
     text = '';
+  };
+  // Rows go out in few large writes, but are not kept waiting for a slow pipe.
+  const timer = setInterval(() => hasRows && text !== '' && flush(), FLUSH_MS);
+  try {
+    for await (const samples of run.samples()) {
+      hasRows = true;
+      for (const sample of samples) for (const cells of rows(sample)) text += line(cells);
+      if (text.length >= FLUSH_CHARACTERS) flush();
+      if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
+    }
+  } finally {
+    clearInterval(timer);
+    if (hasRows) flush();
   }
 }

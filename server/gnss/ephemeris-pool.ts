@@ -99,7 +99,8 @@ export class EphemerisPool {
     const ephemerides = this.tracks.get(satellite)?.ephemerides ?? [];
     const index = firstNotBefore(ephemerides, time);
     if (index === 0 || index === ephemerides.length) return ephemerides.at(index === 0 ? 0 : -1);
-    const [before, after] = [ephemerides[index - 1], ephemerides[index]];
+    const before = ephemerides[index - 1];
+    const after = ephemerides[index];
     return time - before.referenceTime < after.referenceTime - time ? before : after;
   }
 }

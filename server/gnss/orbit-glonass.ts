@@ -9,37 +9,39 @@ const J2 = 1.08262575e-3;
 const MAX_STEP_SECONDS = 120;
 
 /** Position, then velocity. */
-type State = number[];
+type State = Float64Array;
+const STATE_LENGTH = 6;
+/** The classical Runge-Kutta method: where each stage looks, as a share of the step, and its weight. */
+const STAGE_OFFSETS = [0, 0.5, 0.5, 1];
+const STAGE_WEIGHTS = [1 / 6, 1 / 3, 1 / 3, 1 / 6];
+// Scratch space, valid within one call of glonassState.
+const [state, trial, rate, change] = Array.from({ length: 4 }, () => new Float64Array(STATE_LENGTH));
 
-/** The equations of motion in the rotating frame (GLONASS ICD 5.1, A.3.1.2). */
-function derivative([x, y, z, vx, vy, vz]: State, lunisolar: Vector3): State {
+/** The equations of motion in the rotating frame (GLONASS ICD 5.1, A.3.1.2), written into `rate`. */
+function differentiate(at: State, lunisolar: Vector3): void {
   const { gravity, rotationRate } = EARTH_MODELS.R;
+  const x = at[0];
+  const y = at[1];
+  const z = at[2];
   const radiusSquared = x * x + y * y + z * z;
   const central = gravity / (radiusSquared * Math.sqrt(radiusSquared));
   const oblate = (1.5 * J2 * central * EQUATORIAL_RADIUS_M ** 2) / radiusSquared;
   const pull = -central - oblate * (1 - (5 * z * z) / radiusSquared);
-  return [
-    vx,
-    vy,
-    vz,
-    (pull + rotationRate ** 2) * x + 2 * rotationRate * vy + lunisolar[0],
-    (pull + rotationRate ** 2) * y - 2 * rotationRate * vx + lunisolar[1],
-    (pull - 2 * oblate) * z + lunisolar[2],
-  ];
+  for (let axis = 0; axis < 3; axis++) rate[axis] = at[axis + 3];
+  rate[3] = (pull + rotationRate * rotationRate) * x + 2 * rotationRate * at[4] + lunisolar[0];
+  rate[4] = (pull + rotationRate * rotationRate) * y - 2 * rotationRate * at[3] + lunisolar[1];
+  rate[5] = (pull - 2 * oblate) * z + lunisolar[2];
 }
 
-function advanced(state: State, rate: State, seconds: number): State {
-  return state.map((value, axis) => value + rate[axis] * seconds);
-}
-
-function rungeKuttaStep(state: State, lunisolar: Vector3, seconds: number): State {
-  const k1 = derivative(state, lunisolar);
-  const k2 = derivative(advanced(state, k1, seconds / 2), lunisolar);
-  const k3 = derivative(advanced(state, k2, seconds / 2), lunisolar);
-  const k4 = derivative(advanced(state, k3, seconds), lunisolar);
-  return state.map(
-    (value, axis) => value + (seconds / 6) * (k1[axis] + 2 * (k2[axis] + k3[axis]) + k4[axis]),
-  );
+function rungeKuttaStep(lunisolar: Vector3, seconds: number): void {
+  for (let index = 0; index < STATE_LENGTH; index++) rate[index] = change[index] = 0;
+  for (let stage = 0; stage < STAGE_OFFSETS.length; stage++) {
+    const offset = STAGE_OFFSETS[stage] * seconds;
+    for (let index = 0; index < STATE_LENGTH; index++) trial[index] = state[index] + rate[index] * offset;
+    differentiate(trial, lunisolar);
+    for (let index = 0; index < STATE_LENGTH; index++) change[index] += STAGE_WEIGHTS[stage] * rate[index];
+  }
+  for (let index = 0; index < STATE_LENGTH; index++) state[index] += change[index] * seconds;
 }
 
 /** Integrates the broadcast state vector to `time`. */
@@ -49,10 +51,8 @@ export function glonassState(
 ): { position: Vector3; velocity: Vector3 } {
   const elapsed = time - orbit.referenceTime;
   const steps = Math.ceil(Math.abs(elapsed) / MAX_STEP_SECONDS);
-  let state: State = [...orbit.position, ...orbit.velocity];
-  for (let step = 0; step < steps; step++) {
-    state = rungeKuttaStep(state, orbit.lunisolarAcceleration, elapsed / steps);
-  }
-  const [x, y, z, vx, vy, vz] = state;
-  return { position: [x, y, z], velocity: [vx, vy, vz] };
+  state.set(orbit.position);
+  state.set(orbit.velocity, 3);
+  for (let step = 0; step < steps; step++) rungeKuttaStep(orbit.lunisolarAcceleration, elapsed / steps);
+  return { position: [state[0], state[1], state[2]], velocity: [state[3], state[4], state[5]] };
 }

@@ -55,7 +55,12 @@ export class StationRunner {
     this.log = context.log.child({ station: spec.id });
     const monitor = (this.monitor = new StationMonitor(this.log, () => this.publishIfChanged()));
     const onWarning = (message: string): void => monitor.warn(message);
-    const station = (this.station = new Station({ ...context, settings: spec.settings, onWarning }));
+    const station = (this.station = new Station({
+      ...context,
+      settings: spec.settings,
+      ownsEpochs: true,
+      onWarning,
+    }));
     const subject = {
       id: spec.id,
       get simulated(): boolean {

@@ -1,4 +1,5 @@
 import type { Position, Tecu, UnixMs } from '../../shared/units.js';
+import { recycle } from '../gnss/observation-pool.js';
 import type { Epoch, GnssRecord, StationDescription } from '../gnss/records.js';
 import type { SatelliteBiases } from '../gnss/satellite-biases.js';
 import { harmonicsVtec, isRegional } from '../maps/harmonics.js';
@@ -13,6 +14,10 @@ export interface StationSetup {
   settings: TecSettings;
   sky: Sky;
   biases?: SatelliteBiases;
+  /** Default true. */
+  withLinks?: boolean;
+  /** Nothing else reads an epoch once it is measured, so its objects can be used again. Default false. */
+  ownsEpochs?: boolean;
   onWarning(message: string): void;
 }
 
@@ -38,7 +43,8 @@ export class Station {
   }
 
   measure(epoch: Epoch): MeasuredSample {
-    const sample = this.tec.update(epoch);
+    const sample = this.tec.update(epoch, this.setup.withLinks);
+    if (this.setup.ownsEpochs) recycle(epoch);
     for (const warning of this.tec.takeWarnings()) this.setup.onWarning(warning);
     const { position } = this.tec;
     if (position && Math.abs(sample.timeMs - this.map.timeMs) >= MAP_REFRESH_MS) {

@@ -12,6 +12,7 @@ const MAX_EXPANSION = 100;
 const FREE_EXPANSION_BYTES = 64 * MEBIBYTE;
 /** Servers sometimes compress a compressed file again. */
 const MAX_COMPRESSION_LAYERS = 2;
+const READ_BYTES = 262_144;
 const CHUNK_BYTES = 65_536;
 const SYSTEM_ERRORS: Partial<Record<string, string>> = {
   ENOENT: 'there is no such file',
@@ -111,7 +112,9 @@ export class FileBytes {
   }
 
   private async *readStored(): Chunks {
-    const stream = isStandardInput(this.path) ? process.stdin : createReadStream(this.path);
+    const stream = isStandardInput(this.path)
+      ? process.stdin
+      : createReadStream(this.path, { highWaterMark: READ_BYTES });
     for await (const chunk of stream as AsyncIterable<Buffer>) {
       this.storedBytesRead += chunk.length;
       yield chunk;

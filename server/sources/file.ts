@@ -12,8 +12,8 @@ import { FileSurvey, type Recording, type SurveyedFile } from './file-survey.js'
 
 export { readBiasFiles, readIonexFile } from './file-products.js';
 
-/** Keeps a batch small, so that its records die young and the caller can pause often. */
-const BATCH_BYTES = 65_536;
+/** Keeps a batch small, so that its records stay in the processor's cache and the caller can pause often. */
+const BATCH_BYTES = 16_384;
 
 export interface RecordFileOptions {
   /** When RTCM recordings start, to within three days. By default, the date that they hold. */

@@ -7,8 +7,7 @@ import { Calibration, type ReceiverBiases } from './calibration.js';
 import { LinkMean } from './link-mean.js';
 import { SHELL_HEIGHT } from './local-sky.js';
 import type { Packer, Unpacker } from './packing.js';
-import type { TrackedLink } from './sample.js';
-import { type Estimate, noVtec, toLink } from './samples.js';
+import { type Estimate, noVtec } from './samples.js';
 import type { PriorSource } from './satellite-bias.js';
 import { nextTurn } from './schedule.js';
 import type { TecSettings } from './settings.js';
@@ -50,15 +49,8 @@ export class Calibrator {
   estimate(time: GpsSeconds, tracks: Track[], position: Position | null): Estimate {
     const places = position && tracks.some(Calibration.canUse) ? this.update(time, tracks, position) : [];
     const mean = new LinkMean();
-    const links: TrackedLink[] = [];
-    for (let index = 0; index < tracks.length; index++) {
-      const track = tracks[index];
-      if (track.geometry.elevation < this.settings.mask) continue;
-      const place = places[index];
-      links.push(toLink(track, place ? place.stec(track) : this.levelledStec(track, time)));
-      if (place) mean.add(place.excess(track), place.weight, place.sinElevation);
-    }
-    if (!this.current || mean.count === 0) return noVtec(links);
+    const listed = this.level(time, tracks, places, mean);
+    if (!this.current || mean.count === 0) return noVtec(listed);
 
     // The links correct the model at every epoch, so a spike shows when it happens.
     const { model, since } = this.current;
@@ -71,7 +63,7 @@ export class Calibrator {
       : formalSigma <= limit && time - since >= MIN_CALIBRATION_SECONDS;
     const { elevation, count } = mean;
     return {
-      links,
+      tracks: listed,
       vtec: remapVtec(overhead, elevation, OWN_SHELL, this.settings.shell),
       sigma: Math.sqrt(formalSigma * formalSigma + modelError * modelError),
       elevation,
@@ -130,6 +122,27 @@ export class Calibrator {
     const successor = audit && refuted !== null ? audit : fresh();
     this.restart(`the receiver’s bias for ${group} jumped`, successor);
     return successor === audit && auditPlaces ? auditPlaces : successor.update(time, tracks, position);
+  }
+
+  /** Sets the STEC of the links above the mask and gives them. Those in the filter count towards `mean`. */
+  private level(
+    time: GpsSeconds,
+    tracks: Track[],
+    places: (CalibratedLink | null)[],
+    mean: LinkMean,
+  ): Track[] {
+    const listed: Track[] = [];
+    for (let index = 0; index < tracks.length; index++) {
+      const track = tracks[index];
+      if (track.geometry.elevation < this.settings.mask) continue;
+      const place = places[index];
+      listed.push(track);
+      if (place) {
+        track.stec = place.stec(track);
+        mean.add(place.excess(track), place.weight, place.sinElevation);
+      } else track.stec = this.levelledStec(track, time);
+    }
+    return listed;
   }
 
   /** For a link outside the filter: its phase levelled to its code, less the biases if they are known. */

@@ -8,11 +8,12 @@ import { CALIBRATION_MASK } from './calibration.js';
 import { Calibrator } from './calibrator.js';
 import { Packer, Unpacker } from './packing.js';
 import { paperEstimate } from './paper.js';
-import type { MeasuredSample, TrackedLink } from './sample.js';
+import type { MeasuredSample } from './sample.js';
 import { toSample } from './samples.js';
 import { biasPrior } from './satellite-bias.js';
 import type { TecSettings } from './settings.js';
 import { Site } from './site.js';
+import type { Track } from './track.js';
 import { Tracker } from './tracker.js';
 
 /** When full, further warnings are dropped until these are taken. */
@@ -50,15 +51,16 @@ export class TecEngine {
     this.restartFor(this.site.describe(description));
   }
 
-  update(epoch: Epoch): MeasuredSample {
+  /** Without links, which are costly to list, the station's values are the same. */
+  update(epoch: Epoch, withLinks = true): MeasuredSample {
     this.site.time = epoch.time;
     const tracks = this.tracker.update(epoch, this.site.horizon);
     const estimate =
       this.settings.method === 'paper'
         ? paperEstimate(tracks)
         : this.calibrator.estimate(epoch.time, tracks, this.position);
-    if (estimate.satellites === 0) estimate.status = this.obstacle(estimate.links);
-    return toSample(epoch.time, estimate);
+    if (estimate.satellites === 0) estimate.status = this.obstacle(estimate.tracks);
+    return toSample(epoch.time, estimate, withLinks);
   }
 
   calibration(): CalibrationSummary {
@@ -125,7 +127,7 @@ export class TecEngine {
   }
 
   /** Why there is no VTEC. */
-  private obstacle(links: TrackedLink[]): TecStatus {
+  private obstacle(links: Track[]): TecStatus {
     if (links.length === 0) return this.tracker.isSingleFrequency ? 'single-frequency' : 'no-satellites';
     if (this.settings.method !== 'paper' && this.tracker.lacksPhase) {
       this.warnOnce(
@@ -133,6 +135,8 @@ export class TecEngine {
       );
     }
     if (!this.position) return 'no-position';
-    return links.some(({ elevation }) => elevation === null) ? 'no-ephemerides' : 'no-satellites';
+    return links.some(({ geometry }) => Number.isNaN(geometry.elevation))
+      ? 'no-ephemerides'
+      : 'no-satellites';
   }
 }

@@ -4,6 +4,8 @@ import { cholesky, rowProduct, rowStart } from './triangle.js';
 /** A fleeting state is packed without its ties to the others, which halves the size of what is stored. */
 const KINDS = { free: 0, lasting: 1, fleeting: 2 } as const;
 
+const BLOCK = 4;
+
 /**
  * A Kalman filter whose states come and go, with scalar measurements:
  *
@@ -26,9 +28,9 @@ export class KalmanFilter {
 
   constructor(capacity: number) {
     this.values = new Float64Array(capacity);
-    this.covariance = new Float64Array(rowStart(capacity));
+    this.covariance = new Float64Array(rowStart(capacity + BLOCK));
     this.kinds = new Uint8Array(capacity);
-    this.cross = new Float64Array(capacity);
+    this.cross = new Float64Array(capacity + BLOCK);
     this.coefficients = new Float64Array(capacity);
   }
 
@@ -134,11 +136,26 @@ export class KalmanFilter {
   correct(innovation: number, innovationVariance: number): void {
     const { covariance, cross, size } = this;
     this.pull(innovation, innovationVariance);
-    for (let row = 0; row < size; row++) {
-      const gain = cross[row] / innovationVariance;
-      if (gain === 0) continue;
-      const start = rowStart(row);
-      for (let column = 0; column <= row; column++) covariance[start + column] -= gain * cross[column];
+    // Four rows at a time share their reads of `cross`. Free states pad the last four, and stay at zero.
+    for (let row = 0; row < size; row += BLOCK) {
+      const gainA = cross[row] / innovationVariance;
+      const gainB = cross[row + 1] / innovationVariance;
+      const gainC = cross[row + 2] / innovationVariance;
+      const gainD = cross[row + 3] / innovationVariance;
+      const a = rowStart(row);
+      const b = a + row + 1;
+      const c = b + row + 2;
+      const d = c + row + 3;
+      for (let column = 0; column <= row; column++) {
+        const shared = cross[column];
+        covariance[a + column] -= gainA * shared;
+        covariance[b + column] -= gainB * shared;
+        covariance[c + column] -= gainC * shared;
+        covariance[d + column] -= gainD * shared;
+      }
+      covariance[b + row + 1] -= gainB * cross[row + 1];
+      for (let column = row + 1; column <= row + 2; column++) covariance[c + column] -= gainC * cross[column];
+      for (let column = row + 1; column <= row + 3; column++) covariance[d + column] -= gainD * cross[column];
     }
   }
 

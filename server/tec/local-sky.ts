@@ -86,7 +86,9 @@ export class LocalSky {
 
   /** Fills `row` with the STEC that one unit of each term adds to a ray. */
   project(elevation: Degrees, azimuth: Degrees, row: Float64Array): void {
-    const [level, toEast, toNorth] = [cos(elevation), sin(azimuth), cos(azimuth)];
+    const level = cos(elevation);
+    const toEast = sin(azimuth);
+    const toNorth = cos(azimuth);
     const sinZenith = (EARTH_RADIUS_KM / (EARTH_RADIUS_KM + SHELL_HEIGHT)) * level;
     const slant = 1 / Math.sqrt(1 - sinZenith * sinZenith);
     const offset = (Math.acos(sinZenith) - elevation * RADIANS_PER_DEGREE) * SHELL_RADIUS;

@@ -1,8 +1,8 @@
 import type { TecStatus } from '../../shared/rows.js';
 import type { Degrees, Tecu, TecuPerMinute } from '../../shared/units.js';
 import { type GpsSeconds, gpsToUnixMs } from '../gnss/time.js';
-import type { MeasuredSample, TrackedLink } from './sample.js';
 import { orNull } from './numbers.js';
+import type { MeasuredSample, TrackedLink } from './sample.js';
 import type { Track } from './track.js';
 
 /** On closer carriers, such as E5a and E5b, phase noise alone looks like irregularities. */
@@ -10,7 +10,8 @@ const MAX_ROTI_TECU_PER_METER = 15;
 
 /** What a method makes of one epoch. An unknown number is NaN. */
 export interface Estimate {
-  links: TrackedLink[];
+  /** The links to list, each with its `stec` set. */
+  tracks: Track[];
   vtec: Tecu;
   sigma: Tecu;
   elevation: Degrees;
@@ -18,7 +19,27 @@ export interface Estimate {
   status: TecStatus;
 }
 
-export function toLink({ satellite, pair, geometry, arc, code, phase }: Track, stec: Tecu): TrackedLink {
+export function noVtec(tracks: Track[]): Estimate {
+  return { tracks, vtec: NaN, sigma: NaN, elevation: NaN, satellites: 0, status: 'no-satellites' };
+}
+
+export function toSample(time: GpsSeconds, estimate: Estimate, withLinks: boolean): MeasuredSample {
+  const { tracks, vtec, satellites } = estimate;
+  return {
+    timeMs: gpsToUnixMs(time),
+    vtec: orNull(vtec),
+    vtecSigma: orNull(estimate.sigma),
+    roti: orNull(stationRoti(tracks, satellites > 0)),
+    satellites,
+    status: vtec < 0 ? 'negative' : estimate.status,
+    elevation: orNull(estimate.elevation),
+    mapVtec: null,
+    links: withLinks ? tracks.map(toLink) : [],
+  };
+}
+
+function toLink(track: Track): TrackedLink {
+  const { satellite, pair, geometry, arc, code, phase, stec } = track;
   return {
     satellite,
     signals: pair?.label ?? '',
@@ -30,42 +51,27 @@ export function toLink({ satellite, pair, geometry, arc, code, phase }: Track, s
     stec: orNull(stec),
     mapping: orNull(geometry.mapping),
     vtec: orNull(stec / geometry.mapping),
-    roti:
-      Number.isNaN(phase) || !pair || pair.tecuPerMeter > MAX_ROTI_TECU_PER_METER
-        ? null
-        : orNull(arc.roti.value),
+    roti: hasRoti(track) ? arc.roti.value : null,
     stecPhase: orNull(phase),
     arc: arc.id,
   };
 }
 
-export function noVtec(links: TrackedLink[]): Estimate {
-  return { links, vtec: NaN, sigma: NaN, elevation: NaN, satellites: 0, status: 'no-satellites' };
-}
-
-export function toSample(time: GpsSeconds, estimate: Estimate): MeasuredSample {
-  const { links, vtec, satellites } = estimate;
-  return {
-    timeMs: gpsToUnixMs(time),
-    vtec: orNull(vtec),
-    vtecSigma: orNull(estimate.sigma),
-    roti: stationRoti(links, satellites > 0),
-    satellites,
-    status: vtec < 0 ? 'negative' : estimate.status,
-    elevation: orNull(estimate.elevation),
-    mapVtec: null,
-    links,
-  };
+function hasRoti({ phase, pair, arc }: Track): boolean {
+  return (
+    pair !== null && pair.tecuPerMeter <= MAX_ROTI_TECU_PER_METER && !Number.isNaN(phase + arc.roti.value)
+  );
 }
 
 /** The links' mean. Where orbits are known, a link without one is unhealthy or may be low, and is left out. */
-function stationRoti(links: TrackedLink[], hasOrbits: boolean): TecuPerMinute | null {
+function stationRoti(tracks: Track[], hasOrbits: boolean): TecuPerMinute {
   let sum = 0;
   let count = 0;
-  for (const { roti, elevation } of links) {
-    if (roti === null || (hasOrbits && elevation === null)) continue;
-    sum += roti;
+  for (let index = 0; index < tracks.length; index++) {
+    const track = tracks[index];
+    if (!hasRoti(track) || (hasOrbits && Number.isNaN(track.geometry.elevation))) continue;
+    sum += track.arc.roti.value;
     count++;
   }
-  return orNull(sum / count);
+  return sum / count;
 }

@@ -22,8 +22,6 @@ const RANK_NO_PHASE = 1e6;
 const RANK_NO_BROADCAST_BIAS = 1e5;
 /** Closer carriers, such as B1I and B1C, magnify the noise so much that nothing is left of the signal. */
 const MAX_TECU_PER_METER = 100;
-/** No ionosphere and no bias reaches this. One millisecond of range is a thousand times more. */
-const MAX_CODE_STEC: Tecu = 2500;
 
 /** Null unless both carriers are known and `higher` is well above `lower`. */
 export function signalPair(
@@ -65,6 +63,17 @@ export function bestPair(
   return best;
 }
 
+/** Changes with whatever `bestPair` looks at in the signals, and costs far less. */
+export function fingerprintOf(signals: SignalObservation[]): number {
+  let hash = 0;
+  for (let index = 0; index < signals.length; index++) {
+    const { code, pseudorange, phaseRange } = signals[index];
+    const missing = (Number.isNaN(pseudorange) ? 1 : 0) + (Number.isNaN(phaseRange) ? 2 : 0);
+    hash = Math.imul(hash, 1_000_003) ^ ((code.charCodeAt(0) << 9) | (code.charCodeAt(1) << 2) | missing);
+  }
+  return hash;
+}
+
 function modeRank(code: SignalCode): number {
   const rank = MODES.indexOf(code[1]);
   return rank < 0 ? MODES.length : rank;
@@ -77,10 +86,9 @@ export function findSignal(signals: SignalObservation[], code: SignalCode): Sign
   return null;
 }
 
-/** Absolute, but noisy and biased. NaN if one signal is wild, as when it is off by whole milliseconds. */
+/** Absolute, but noisy and biased. */
 export function codeStec(pair: SignalPair, higher: SignalObservation, lower: SignalObservation): Tecu {
-  const stec = pair.tecuPerMeter * (lower.pseudorange - higher.pseudorange);
-  return Math.abs(stec) < MAX_CODE_STEC ? stec : NaN;
+  return pair.tecuPerMeter * (lower.pseudorange - higher.pseudorange);
 }
 
 /** Precise, with an unknown constant in each arc. */

@@ -11,6 +11,7 @@ import {
   bestPair,
   codeStec,
   findSignal,
+  fingerprintOf,
   melbourneWubbena,
   phaseStec,
   type SignalPair,
@@ -25,6 +26,8 @@ const PAIR_REVIEWS = 4;
 const MAX_PAIR_REVIEWS = 40;
 /** The longest lock time that every RTCM message can express. */
 const MAX_LOCK_SECONDS = 500;
+/** No ionosphere and no bias reaches this. One millisecond of range is a thousand times more. */
+const MAX_CODE_STEC: Tecu = 2500;
 
 /** Lock times are rounded down by up to half, and can reset and regrow inside an outage. */
 function lostLock(signal: SignalObservation, previousLock: number, seconds: number): boolean {
@@ -47,6 +50,8 @@ export class Track {
   code: Tecu = NaN;
   phase: Tecu = NaN;
   wideLane: Meters = NaN;
+  /** What the method makes of them. */
+  stec: Tecu = NaN;
   /** The receiver has lost lock since the arc's last phase. */
   lostLock = false;
   private higherLock = NaN;
@@ -54,6 +59,8 @@ export class Track {
   /** When the pair last had both codes and both phases. */
   private whole: GpsSeconds = -Infinity;
   private reviewDue: GpsSeconds = -Infinity;
+  /** What the signals were when the pair was last found to be the best. */
+  private settledSignals = NaN;
   private reviewsWon = 0;
   private reviewsNeeded = PAIR_REVIEWS;
 
@@ -108,7 +115,8 @@ export class Track {
     }
     this.code = codeStec(pair, higher, lower);
     this.phase = phaseStec(pair, higher, lower);
-    this.wideLane = Number.isNaN(this.code) ? NaN : melbourneWubbena(pair, higher, lower);
+    this.wideLane = melbourneWubbena(pair, higher, lower);
+    if (!(Math.abs(this.code) < MAX_CODE_STEC)) this.code = this.wideLane = NaN;
     if (Number.isNaN(this.phase)) return;
     if (!Number.isNaN(this.code)) this.whole = time;
     const seconds = time - this.arc.time;
@@ -121,9 +129,12 @@ export class Track {
 
   private review(time: GpsSeconds, signals: SignalObservation[], glonassChannel: number | null): void {
     this.reviewDue = nextTurn(time, PAIR_REVIEW_SECONDS, this.turn);
-    if (signals.length < 2) return;
+    const fingerprint = fingerprintOf(signals);
+    if (signals.length < 2 || (this.pair && fingerprint === this.settledSignals)) return;
     const best = bestPair(this.satellite, signals, glonassChannel);
-    if (!best || best.label === this.pair?.label) {
+    const isSettled = !best || best.label === this.pair?.label;
+    this.settledSignals = isSettled ? fingerprint : NaN;
+    if (isSettled) {
       this.reviewsWon = 0;
       return;
     }

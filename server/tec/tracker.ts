@@ -43,7 +43,8 @@ export class Tracker {
     if (time >= this.sweepDue || time < this.time) this.sweep(time);
     const links: Track[] = [];
     let candidates = 0;
-    for (const { satellite, signals, glonassChannel } of satellites) {
+    for (let index = 0; index < satellites.length; index++) {
+      const { satellite, signals, glonassChannel } = satellites[index];
       const track = this.tracks.get(satellite) ?? this.open(satellite);
       if (!track) continue;
       track.seen = time;
@@ -110,7 +111,8 @@ export class Tracker {
 
   private followArcs(links: Track[], time: GpsSeconds): void {
     const shared = this.sharedSurprise(links, time);
-    for (const track of links) {
+    for (let index = 0; index < links.length; index++) {
+      const track = links[index];
       const { arc, phase, wideLane } = track;
       if (Number.isNaN(phase) || arc.time === time) continue;
       if (!this.isRecent(track, time)) {

@@ -1,5 +1,6 @@
 /** Multiple Signal Messages, 1071 to 1137 (RTCM 10403.3). The data fields are named by their DF numbers. */
-import type { SatelliteObservation, SignalObservation } from '../../gnss/records.js';
+import { takeSatellite, takeSignal } from '../../gnss/observation-pool.js';
+import type { SatelliteObservation } from '../../gnss/records.js';
 import { satelliteId, type System } from '../../gnss/signals.js';
 import { BEIDOU_LAG_SECONDS } from '../../gnss/time.js';
 import type { BitReader } from './bit-reader.js';
@@ -163,7 +164,9 @@ function readSatellites(
   for (let row = 0; row < satelliteCount; row++) {
     const wholeMs = bits.unsignedAt(wholeMsAt + 8 * row, 8);
     const roughM = (wholeMs + bits.unsignedAt(fractionAt + 10 * row, 10) / 1024) * LIGHT_MILLISECOND_M;
-    const signals: SignalObservation[] = [];
+    const observation = takeSatellite();
+    const { signals } = observation;
+    let count = 0;
     for (let column = 0; column < signalCount; column++) {
       if (bits.unsignedAt(maskAt++, 1) === 0) continue;
       cell++;
@@ -176,23 +179,25 @@ function readSatellites(
       const phase = bits.signedAt(phaseAt + phaseBits * cell, phaseBits);
       if (range === missingRange && phase === missingPhase) continue;
       const cnr = bits.unsignedAt(cnrAt + cnrBits * cell, cnrBits);
-      signals.push({
-        code,
-        pseudorange: range === missingRange ? NaN : roughM + range * rangeUnitM,
-        phaseRange: phase === missingPhase ? NaN : roughM + phase * phaseUnitM,
-        cnrDbHz: cnr === 0 ? NaN : cnr * cnrUnitDbHz,
-        lockSeconds: lockSeconds[bits.unsignedAt(lockAt + lockBits * cell, lockBits)],
-        lossOfLock: false,
-        halfCycle: bits.unsignedAt(halfCycleAt + cell, 1) === 1,
-      });
+      const signal = takeSignal(signals, count++);
+      signal.code = code;
+      signal.pseudorange = roughM + range * rangeUnitM;
+      signal.phaseRange = roughM + phase * phaseUnitM;
+      signal.cnrDbHz = cnr * cnrUnitDbHz;
+      // Not `missing ? NaN : value`, for which V8 allocates the value.
+      if (range === missingRange) signal.pseudorange = NaN;
+      if (phase === missingPhase) signal.phaseRange = NaN;
+      if (cnr === 0) signal.cnrDbHz = NaN;
+      signal.lockSeconds = lockSeconds[bits.unsignedAt(lockAt + lockBits * cell, lockBits)];
+      signal.lossOfLock = false;
+      signal.halfCycle = bits.unsignedAt(halfCycleAt + cell, 1) === 1;
     }
     // Some encoders leave the range of a satellite that they have lost at 0.
-    if (wholeMs === MISSING_ROUGH_RANGE || wholeMs === 0 || signals.length === 0) continue;
-    satellites.push({
-      satellite: satelliteId(system, satelliteNumbers[row]),
-      glonassChannel: hasChannels ? glonassChannelOf(bits.unsignedAt(infoAt + 4 * row, 4)) : null,
-      signals,
-    });
+    if (wholeMs === MISSING_ROUGH_RANGE || wholeMs === 0 || count === 0) continue;
+    while (signals.length > count) signals.pop();
+    observation.satellite = satelliteId(system, satelliteNumbers[row]);
+    observation.glonassChannel = hasChannels ? glonassChannelOf(bits.unsignedAt(infoAt + 4 * row, 4)) : null;
+    satellites.push(observation);
   }
   return satellites;
 }

@@ -11,6 +11,9 @@ const RTCM3_PUBLISHED_MS = Date.UTC(2004, 1);
 const ERA_MS = WEEK_NUMBER_PERIOD * WEEK_MS;
 /** The first satellites are enough, and keep the answer near the start of a long recording. */
 const MAX_SATELLITES = 64;
+/** With a message 1013 as well, the rest of the bytes need no look. */
+const ENOUGH_SATELLITES = 24;
+const SLICE_BYTES = 4096;
 
 interface Witness {
   dateMs: UnixMs;
@@ -63,7 +66,10 @@ function gatherWitnesses(bytes: Uint8Array): Witness[] {
       if (Number.isNaN(firstMs)) firstMs = latestMs;
     }
   });
-  framer.push(bytes);
+  const hasEnough = (): boolean =>
+    witnesses.length > 0 && ephemerides.size >= ENOUGH_SATELLITES && !Number.isNaN(firstMs);
+  for (let at = 0; at < bytes.length && !hasEnough(); at += SLICE_BYTES)
+    framer.push(bytes.subarray(at, at + SLICE_BYTES));
   framer.end();
 
   for (const [satellite, { referenceTime, receivedMs }] of ephemerides) {

@@ -24,10 +24,10 @@ interface SignalTrack {
 
 interface SatelliteTrack {
   glonassChannel: number | null;
-  /** The number of the last epoch that had the satellite, and its entry there. */
+  /** The number of the last epoch that had the satellite, and its place there. */
   epochNumber: number;
   rank: number;
-  observation: SatelliteObservation | null;
+  place: number;
   signals: SignalTrack[];
 }
 
@@ -44,44 +44,55 @@ export class SignalTracker {
     this.epochNumber++;
     const satellites: SatelliteObservation[] = [];
     if (messages.some(({ rank }) => rank !== messages[0].rank)) messages.sort((a, b) => b.rank - a.rank);
-    for (const { format, rank, satellites: observations } of messages) {
-      for (const observation of observations) {
-        const track = this.trackOf(observation.satellite);
-        if (observation.glonassChannel !== null) track.glonassChannel = observation.glonassChannel;
-        const earlier = track.epochNumber === this.epochNumber ? track.observation : null;
-        // Types are never mixed in one satellite: a receiver may apply its clock offset to one and not another.
-        if (earlier && rank !== track.rank) {
-          earlier.glonassChannel = track.glonassChannel;
-          continue;
-        }
-        for (const signal of observation.signals) {
-          if (earlier && hasSignal(earlier, signal.code)) continue;
-          earlier?.signals.push(signal);
-          if (!Number.isNaN(signal.phaseRange)) followPhase(track, observation, signal, format, time);
-        }
-        (earlier ?? observation).glonassChannel = track.glonassChannel;
-        if (earlier) continue;
-        track.epochNumber = this.epochNumber;
-        track.rank = rank;
-        track.observation = observation;
-        satellites.push(observation);
-      }
-    }
+    for (const message of messages) this.addMessage(message, time, satellites);
     return { time, satellites };
+  }
+
+  private addMessage(message: ObservationMessage, time: GpsSeconds, joined: SatelliteObservation[]): void {
+    const { format, rank, satellites } = message;
+    for (let row = 0; row < satellites.length; row++) {
+      const observation = satellites[row];
+      const { signals } = observation;
+      const track = this.trackOf(observation.satellite);
+      if (observation.glonassChannel !== null) track.glonassChannel = observation.glonassChannel;
+      if (track.epochNumber === this.epochNumber) {
+        addToEarlier(track, joined[track.place], observation, message, time);
+        continue;
+      }
+      for (let index = 0; index < signals.length; index++)
+        followPhase(track, observation, signals[index], format, time);
+      observation.glonassChannel = track.glonassChannel;
+      track.epochNumber = this.epochNumber;
+      track.rank = rank;
+      track.place = joined.push(observation) - 1;
+    }
   }
 
   private trackOf(satellite: SatelliteId): SatelliteTrack {
     let track = this.tracks.get(satellite);
     if (!track) {
-      track = { glonassChannel: null, epochNumber: 0, rank: 0, observation: null, signals: [] };
+      track = { glonassChannel: null, epochNumber: 0, rank: 0, place: 0, signals: [] };
       this.tracks.set(satellite, track);
     }
     return track;
   }
 }
 
-function hasSignal({ signals }: SatelliteObservation, code: SignalCode): boolean {
-  return signals.some((signal) => signal.code === code);
+/** Types are never mixed in one satellite: a receiver may apply its clock offset to one and not another. */
+function addToEarlier(
+  track: SatelliteTrack,
+  earlier: SatelliteObservation,
+  observation: SatelliteObservation,
+  { format, rank }: ObservationMessage,
+  time: GpsSeconds,
+): void {
+  earlier.glonassChannel = track.glonassChannel;
+  if (rank !== track.rank) return;
+  for (const signal of observation.signals) {
+    if (earlier.signals.some(({ code }) => code === signal.code)) continue;
+    earlier.signals.push(signal);
+    followPhase(track, observation, signal, format, time);
+  }
 }
 
 function followPhase(
@@ -91,6 +102,7 @@ function followPhase(
   format: ObservationFormat,
   time: GpsSeconds,
 ): void {
+  if (Number.isNaN(signal.phaseRange)) return;
   const { code, lockSeconds } = signal;
   const tracks = satellite.signals;
   let index = 0;

@@ -55,8 +55,7 @@ function readText(bits: BitReader): string | null {
   if (bits.remaining < 8) return null;
   const length = bits.unsigned(8);
   if (bits.remaining < 8 * length) return null;
-  const codes = Array.from({ length }, () => bits.unsigned(8));
-  return String.fromCharCode(...codes)
-    .replace(/[\p{Cc}\s]+/gu, ' ')
-    .trim();
+  let text = '';
+  for (let index = 0; index < length; index++) text += String.fromCharCode(bits.unsigned(8));
+  return text.replace(/[\p{Cc}\s]+/gu, ' ').trim();
 }
