@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import { collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import { defaultDataDir } from '../config/data-dir.js';
@@ -32,6 +33,8 @@ export async function startService({
   isTransient,
   reload,
 }: ServiceOptions): Promise<string> {
+  // After the burst of a start, V8 takes each epoch's objects for long-lived ones, and allocates them as such.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const log = createLog(config.log_level);
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });

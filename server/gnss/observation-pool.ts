@@ -4,6 +4,7 @@ import type { Epoch, SatelliteObservation, SignalObservation } from './records.j
 /** Enough for one batch of a file. Beyond it they are left to the garbage collector. */
 const MAX_SPARE = 2048;
 const spare: SatelliteObservation[] = [];
+const spareSignals: SignalObservation[] = [];
 
 /** Only for a caller that owns the epoch and keeps no part of it. */
 export function recycle({ satellites }: Epoch): void {
@@ -12,7 +13,7 @@ export function recycle({ satellites }: Epoch): void {
     spare.push(satellites[index]);
 }
 
-/** Every field, and the number of signals, is the caller's to set. */
+/** Every field is the caller's to set, and `keepSignals` ends its list. */
 export function takeSatellite(): SatelliteObservation {
   return spare.pop() ?? { satellite: '', glonassChannel: null, signals: [] };
 }
@@ -20,15 +21,24 @@ export function takeSatellite(): SatelliteObservation {
 /** The signal at `index`, which may be one past the last. Every field is the caller's to set. */
 export function takeSignal(signals: SignalObservation[], index: number): SignalObservation {
   if (index === signals.length) {
-    signals.push({
-      code: '',
-      pseudorange: NaN,
-      phaseRange: NaN,
-      cnrDbHz: NaN,
-      lockSeconds: NaN,
-      lossOfLock: false,
-      halfCycle: false,
-    });
+    signals.push(
+      spareSignals.pop() ?? {
+        code: '',
+        pseudorange: NaN,
+        phaseRange: NaN,
+        cnrDbHz: NaN,
+        lockSeconds: NaN,
+        lossOfLock: false,
+        halfCycle: false,
+      },
+    );
   }
   return signals[index];
+}
+
+export function keepSignals(signals: SignalObservation[], count: number): void {
+  while (signals.length > count) {
+    const signal = signals.pop() as SignalObservation;
+    if (spareSignals.length < MAX_SPARE) spareSignals.push(signal);
+  }
 }

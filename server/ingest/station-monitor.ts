@@ -56,7 +56,8 @@ export class StationMonitor implements FeedListener {
 
   measured(sample: TecSample): void {
     if (this.latest) this.intervalMs = Math.min(sample.timeMs - this.latest.timeMs, 60_000);
-    this.latest = sample;
+    // Without its links, which would otherwise outlive the young generation and lengthen full collections.
+    this.latest = { ...sample, links: [] };
     this.lastReceivedMs = Date.now();
     this.totals.epochs++;
     this.source = null;

@@ -35,7 +35,7 @@ export class StationRunner {
   readonly feed: Feed;
   /** Set when the chain has thrown something unforeseen; the supervisor then starts the station afresh. */
   crashedAtMs: UnixMs | null = null;
-  published: StationState | null = null;
+  published: Pick<StationState, 'status' | 'message' | 'simulated' | 'alerts'> | null = null;
   private readonly station: Station;
   private readonly alerts: AlertEngine;
   private readonly log: Logger;
@@ -194,7 +194,9 @@ export class StationRunner {
     const nowMs = (this.publishedMs = Date.now());
     const { status, message } = this.condition(nowMs);
     if (status !== this.published?.status) this.log.info({ status }, message);
-    return (this.published = {
+    const alerts = this.alerts.firing();
+    this.published = { status, message, simulated: station.simulated, alerts };
+    return {
       id: spec.id,
       name: spec.name,
       order: this.order,
@@ -212,10 +214,10 @@ export class StationRunner {
       health: monitor.health(nowMs, this.feed, isRecorded(this.spec)),
       calibration: station.tec.calibration(),
       configured_rules: spec.rules,
-      alerts: this.alerts.firing(),
+      alerts,
       updated: isoTime(nowMs),
       last_received: monitor.lastReceivedMs === null ? null : isoTime(monitor.lastReceivedMs),
-    });
+    };
   }
 
   private openDispatcher(saved?: string): AlertDispatcher {

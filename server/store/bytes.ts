@@ -5,11 +5,14 @@ const FIRST_INTEGER_CODE = 2;
 /** Keeps zigzag codes within JavaScript's 32-bit operators. */
 const MAX_STEPS = 2 ** 29;
 const MAX_QUANTITY_BYTES = 9;
+const SLAB_BYTES = 8192;
 
 /** Builds one record after another in a buffer that it reuses. */
 export class ByteWriter {
   #bytes = Buffer.allocUnsafeSlow(4096);
   #length = 0;
+  /** Records outlive their neighbours in Node's shared pool, and would keep all of them from being freed. */
+  #slab = Buffer.alloc(0);
 
   /** Unsigned LEB128, below 2³¹. */
   count(value: number): void {
@@ -46,7 +49,10 @@ export class ByteWriter {
 
   /** Gives what was written, and starts again. */
   take(): Buffer {
-    const record = Buffer.allocUnsafe(this.#length);
+    if (this.#slab.length < this.#length)
+      this.#slab = Buffer.allocUnsafeSlow(Math.max(SLAB_BYTES, this.#length));
+    const record = this.#slab.subarray(0, this.#length);
+    this.#slab = this.#slab.subarray(this.#length);
     this.#bytes.copy(record, 0, 0, this.#length);
     this.#length = 0;
     return record;

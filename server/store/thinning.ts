@@ -77,7 +77,7 @@ function pick(choose: typeof Math.min, soFar: number | null, value: number | nul
 function closeInterval(tier: ThinnedTier, lastRecord: Buffer, extremes: Extremes): Buffer {
   const { sample } = decodeRecord(lastRecord);
   if (tier === 'summary') sample.links = [];
-  // Copied out of Node's shared pool, where a long-lived record would pin its short-lived neighbours.
+  // Copied out of the writer's slab, where a long-lived record would pin its short-lived neighbours.
   return Buffer.from(new Uint8Array(encodeRecord(sample, [extremes])).buffer);
 }
 

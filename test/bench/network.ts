@@ -16,7 +16,7 @@ const WARM_UP = [
   ...Array.from({ length: 24 }, (_, index) => 30 * (index - 25)),
   ...Array.from({ length: 10 }, (_, index) => index - 10),
 ];
-/** Two minutes hold every periodic job: filter updates, checkpoints and thinning. */
+/** These hold every periodic job: filter updates, checkpoints, thinning and a round of all ephemerides. */
 const MEASURED_SECONDS = Number(process.env.BENCH_SECONDS ?? 120);
 const SATURATED_P99_MS = 1000;
 
@@ -46,13 +46,14 @@ async function run(count: number, measuredSeconds: number) {
     stations.map(({ name, position, epochs, sentMs }) => ({
       name,
       position,
-      async *stream() {
+      async *stream(signal: AbortSignal) {
         connected++;
         for (const [index, bytes] of epochs.entries()) {
           await ticks[index];
           sentMs[index] = performance.now();
           yield bytes;
         }
+        await once(signal, 'abort');
       },
     })),
   );

@@ -2,12 +2,17 @@ import type { GlonassEphemeris, GroupDelays, KeplerEphemeris, Vector3 } from '..
 import { satelliteId } from '../../gnss/signals.js';
 import { BEIDOU_LAG_SECONDS, DAY_SECONDS, WEEK_SECONDS, type GpsSeconds } from '../../gnss/time.js';
 import type { BitReader } from './bit-reader.js';
-import type { FieldName, KeplerLayout } from './kepler-layouts.js';
+import { type FieldName, KEPLER_LAYOUTS, type KeplerLayout } from './kepler-layouts.js';
 import { glonassChannelOf } from './observation-message.js';
 
 const GROUP_DELAY_NAMES = ['tgd', 'bgdE5a', 'bgdE5b', 'tgd1', 'tgd2'] as const;
 const GLONASS_BITS = 348;
 const GLONASS_TB_UNIT_SECONDS = 900;
+
+/** Scratch space for decodeKepler. Filling an object that has its keys is several times faster than growing one. */
+const values = Object.fromEntries(
+  [...KEPLER_LAYOUTS.values()].flatMap(({ fields }) => fields.map(({ name }) => [name, NaN])),
+) as Record<FieldName, number>;
 
 /** Receivers send zeros for a satellite whose message they have not yet collected. */
 function isOrbitRadius(radiusM: number): boolean {
@@ -19,7 +24,7 @@ function isOrbitRadius(radiusM: number): boolean {
  * plain wrong.
  */
 export function decodeKepler(layout: KeplerLayout, bits: BitReader): KeplerEphemeris | null {
-  const values = {} as Record<FieldName, number>;
+  for (const name of GROUP_DELAY_NAMES) values[name] = NaN;
   for (const { name, bits: width, isSigned, scale } of layout.fields) {
     if (bits.remaining < width) return null;
     if (name === null) bits.skip(width);
@@ -29,7 +34,7 @@ export function decodeKepler(layout: KeplerLayout, bits: BitReader): KeplerEphem
   if (number === 0 || toeSecondOfWeek >= WEEK_SECONDS || !isOrbitRadius(sqrtSemiMajorAxis ** 2)) return null;
 
   const groupDelays: GroupDelays = {};
-  for (const name of GROUP_DELAY_NAMES) if (name in values) groupDelays[name] = values[name];
+  for (const name of GROUP_DELAY_NAMES) if (!Number.isNaN(values[name])) groupDelays[name] = values[name];
   const lagSeconds = layout.system === 'C' ? BEIDOU_LAG_SECONDS : 0;
   return {
     kind: 'kepler',

@@ -1,5 +1,5 @@
 /** Multiple Signal Messages, 1071 to 1137 (RTCM 10403.3). The data fields are named by their DF numbers. */
-import { takeSatellite, takeSignal } from '../../gnss/observation-pool.js';
+import { keepSignals, takeSatellite, takeSignal } from '../../gnss/observation-pool.js';
 import type { SatelliteObservation } from '../../gnss/records.js';
 import { satelliteId, type System } from '../../gnss/signals.js';
 import { BEIDOU_LAG_SECONDS } from '../../gnss/time.js';
@@ -194,7 +194,7 @@ function readSatellites(
     }
     // Some encoders leave the range of a satellite that they have lost at 0.
     if (wholeMs === MISSING_ROUGH_RANGE || wholeMs === 0 || count === 0) continue;
-    while (signals.length > count) signals.pop();
+    keepSignals(signals, count);
     observation.satellite = satelliteId(system, satelliteNumbers[row]);
     observation.glonassChannel = hasChannels ? glonassChannelOf(bits.unsignedAt(infoAt + 4 * row, 4)) : null;
     satellites.push(observation);

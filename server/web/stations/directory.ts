@@ -6,6 +6,7 @@ import { type StoreChange, type StoreReader, StoreUnavailableError } from '../..
 import { inSlices } from '../pacing.js';
 import { STORE_PROBLEM } from '../refusal.js';
 import { readStored, type StationEntry } from './entry.js';
+import { packed } from './packed-sample.js';
 import { Trend } from './trend.js';
 
 const CHECK_INTERVAL_MS = 1000;
@@ -81,7 +82,7 @@ export class StationDirectory {
     if (!entry) return change.kind === 'state' ? this.read() : undefined;
 
     if (change.kind === 'sample') {
-      entry.newest = change.sample;
+      entry.newest = packed(change.sample);
       entry.trend.add(change.sample);
       this.events.next(change);
     } else if (change.kind === 'state') {
