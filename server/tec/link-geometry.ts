@@ -16,13 +16,11 @@ const wrapped = (angle: Degrees): Degrees => angle - 360 * Math.round(angle / 36
 /** Where one satellite is in a station's sky. Every value is NaN while the orbit or the position is unknown. */
 export class LinkGeometry {
   elevation: Degrees = NaN;
-  azimuth: Degrees = NaN;
-  ippLat: Degrees = NaN;
-  ippLon: Degrees = NaN;
   mapping = NaN;
-  /** Those five as last computed in full, and their rates per second. */
+  /** Elevation, azimuth, pierce point and mapping as last computed in full, and their rates per second. */
   private readonly exact = [NaN, NaN, NaN, NaN, NaN];
   private readonly rates = [NaN, NaN, NaN, NaN, NaN];
+  private secondsSinceExact = NaN;
   private exactTime: GpsSeconds = NaN;
   private due: GpsSeconds = NaN;
   private horizon: Horizon | null = null;
@@ -32,26 +30,42 @@ export class LinkGeometry {
     private readonly shell: Shell,
   ) {}
 
+  get azimuth(): Degrees {
+    const azimuth = this.carried(1);
+    return azimuth < 0 || azimuth >= 360 ? wrapped(azimuth - 180) + 180 : azimuth;
+  }
+
+  get ippLat(): Degrees {
+    return this.carried(2);
+  }
+
+  get ippLon(): Degrees {
+    const lon = this.carried(3);
+    return Math.abs(lon) > 180 ? wrapped(lon) : lon;
+  }
+
   update(time: GpsSeconds, horizon: Horizon | null, orbits: EphemerisPool): void {
-    if (horizon !== this.horizon) this.exactTime = NaN;
-    this.horizon = horizon;
-    if (!(time >= this.exactTime && time < this.due)) return this.compute(time, orbits);
-    const { exact, rates } = this;
-    const seconds = time - this.exactTime;
-    this.elevation = exact[0] + rates[0] * seconds;
-    this.azimuth = exact[1] + rates[1] * seconds;
-    if (this.azimuth < 0 || this.azimuth >= 360) this.azimuth = wrapped(this.azimuth - 180) + 180;
-    this.ippLat = exact[2] + rates[2] * seconds;
-    this.ippLon = exact[3] + rates[3] * seconds;
-    if (Math.abs(this.ippLon) > 180) this.ippLon = wrapped(this.ippLon);
-    this.mapping = exact[4] + rates[4] * seconds;
+    if (horizon !== this.horizon) {
+      this.exactTime = NaN;
+      this.horizon = horizon;
+    }
+    if (!(time >= this.exactTime && time < this.due)) this.compute(time, orbits);
+    this.secondsSinceExact = time - this.exactTime;
+    this.elevation = this.carried(0);
+    this.mapping = this.carried(4);
+  }
+
+  private carried(index: number): number {
+    const seconds = this.secondsSinceExact;
+    // The first values have no rates yet.
+    return seconds === 0 ? this.exact[index] : this.exact[index] + this.rates[index] * seconds;
   }
 
   private compute(time: GpsSeconds, orbits: EphemerisPool): void {
     const { horizon, shell, exact, rates } = this;
     const ecef = horizon && orbits.position(this.satellite, time);
     if (!horizon || !ecef) {
-      this.elevation = this.azimuth = this.ippLat = this.ippLon = this.mapping = this.exactTime = NaN;
+      this.exactTime = NaN;
       return;
     }
     const { elevation, azimuth } = horizon.lookAngles(ecef);
@@ -63,11 +77,11 @@ export class LinkGeometry {
     rates[2] = (lat - exact[2]) / seconds;
     rates[3] = wrapped(lon - exact[3]) / seconds;
     rates[4] = (mapping - exact[4]) / seconds;
-    exact[0] = this.elevation = elevation;
-    exact[1] = this.azimuth = azimuth;
-    exact[2] = this.ippLat = lat;
-    exact[3] = this.ippLon = lon;
-    exact[4] = this.mapping = mapping;
+    exact[0] = elevation;
+    exact[1] = azimuth;
+    exact[2] = lat;
+    exact[3] = lon;
+    exact[4] = mapping;
     const hasRates = seconds > 0 && seconds <= 2 * REFRESH_SECONDS;
     const isSmooth = elevation < MAX_SMOOTH_ANGLE && Math.abs(lat) < MAX_SMOOTH_ANGLE;
     this.exactTime = time;
