@@ -7,6 +7,7 @@ const BENCHMARKS = {
   growth: async () => (await import('./growth.js')).benchGrowth(),
   iri: async () => (await import('./iri.js')).benchIri(),
   redis: async () => (await import('./redis-memory.js')).benchRedisMemory(),
+  takeover: async () => (await import('./takeover.js')).benchTakeover(),
   network: async () => (await import('./network.js')).benchNetwork(),
 };
 
