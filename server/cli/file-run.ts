@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { Subject } from 'rxjs';
 import type { TecStatus } from '../../shared/rows.js';
 import { tableLabel, toStationId } from '../../shared/station.js';
-import { isoTime } from '../../shared/units.js';
+import { DAY_MS, isoTime } from '../../shared/units.js';
 import { type Flags, loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { addressOf, tecSettingsOf } from '../config/stations.js';
@@ -59,6 +59,7 @@ export async function openFileRun(files: string[], flags: Flags, withLinks = tru
     let measured: MeasuredSample[] = [];
     let failure: { error: unknown } | undefined;
     let share = '';
+    let tidiedMs = -Infinity;
     let decoder: RtcmDecoder | undefined;
     records.pipe(measure(station)).subscribe({
       next: (sample) => {
@@ -80,6 +81,7 @@ export async function openFileRun(files: string[], flags: Flags, withLinks = tru
         if (failure) throw failure.error;
         if (measured.length === 0) continue;
         const { timeMs } = measured[measured.length - 1];
+        if (timeMs - tidiedMs >= DAY_MS) sky.forgetBefore((tidiedMs = timeMs));
         progress.update(() => `At ${isoTime(timeMs)}${share}`);
         yield measured;
         measured = [];

@@ -107,6 +107,8 @@ export class Supervisor {
 
   private async round(): Promise<void> {
     const slots = [...this.slots.values()];
+    // A worker with nothing to run must not be dealt a share.
+    if (slots.length === 0) return;
     let newcomers: string[];
     try {
       newcomers = await this.meetWorkers();

@@ -4,7 +4,7 @@ import type { TecStatus } from '../../shared/rows.js';
 export const TEC_STATUS_MESSAGES: Record<TecStatus, string> = {
   calibrated: 'Calibrated.',
   calibrating:
-    'Calibrating: the receiver’s bias is found as the satellites move, which takes an hour or two. ' +
+    'Calibrating: the receiver’s bias is found as the satellites move, which takes from ten minutes to a few hours. ' +
     'Until then, mind the uncertainty.',
   uncalibrated: 'Uncalibrated: this method removes no bias, so the level may be wrong by tens of TECU.',
   negative: 'VTEC is below zero, a sign of bias that has not been removed yet. It is shown as it is.',

@@ -11,11 +11,9 @@ import { cpuSeconds, residentMb, round, SIMULATED_DATE } from './measure.js';
 
 const START_MS = Date.parse(`${SIMULATED_DATE}T12:00:00Z`);
 const CLIENTS_PER_STATION = 2;
-/** Data seconds that are sent but not measured: 12 minutes that fill the ROTI and spike windows, then 1 Hz. */
-const WARM_UP = [
-  ...Array.from({ length: 24 }, (_, index) => 30 * (index - 25)),
-  ...Array.from({ length: 10 }, (_, index) => index - 10),
-];
+/** Sent fast and not measured, so that every size is measured with its code compiled. For one station, 3 hours' worth. */
+const WARM_UP_EPOCHS = Number(process.env.BENCH_WARM_UP ?? 12_000);
+const SETTLING_SECONDS = 10;
 /** These hold every periodic job: filter updates, checkpoints, thinning and a round of all ephemerides. */
 const MEASURED_SECONDS = Number(process.env.BENCH_SECONDS ?? 120);
 const SATURATED_P99_MS = 1000;
@@ -31,13 +29,23 @@ function simulate(count: number, seconds: number[]) {
   });
 }
 
+/** In data seconds before the start: at least the 12 minutes that fill the ROTI and spike windows, then 1 Hz. */
+function warmUp(stationCount: number) {
+  const count = Math.max(24, Math.ceil(WARM_UP_EPOCHS / stationCount));
+  const step = Math.ceil(720 / count);
+  return [
+    ...Array.from({ length: count }, (_, index) => step * (index - count) - SETTLING_SECONDS),
+    ...Array.from({ length: SETTLING_SECONDS }, (_, index) => index - SETTLING_SECONDS),
+  ];
+}
+
 async function until(condition: () => boolean, limitMs: number) {
   for (const deadline = Date.now() + limitMs; !condition() && Date.now() < deadline;) await sleep(50);
 }
 
 /** The caster, Redis, an ingest process, a web process and the clients, all on this machine. */
 async function run(count: number, measuredSeconds: number) {
-  const seconds = [...WARM_UP, ...Array.from({ length: measuredSeconds }, (_, index) => index)];
+  const seconds = [...warmUp(count), ...Array.from({ length: measuredSeconds }, (_, index) => index)];
   const stations = simulate(count, seconds);
   const releases: (() => void)[] = [];
   const ticks = seconds.map(() => new Promise<void>((resolve) => releases.push(resolve)));
@@ -82,7 +90,7 @@ async function run(count: number, measuredSeconds: number) {
         if (second < 0) return;
         if (second !== next) outOfOrder++;
         next = second + 1;
-        latencies.push(performance.now() - sentMs[WARM_UP.length + second]);
+        latencies.push(performance.now() - sentMs[seconds.length - measuredSeconds + second]);
       });
       sockets.push(socket);
       await once(socket, 'open');
@@ -95,7 +103,7 @@ async function run(count: number, measuredSeconds: number) {
     for (const [index, second] of seconds.entries()) {
       if (second === 0) cpuBefore = Object.values(pids).map(cpuSeconds);
       releases[index]();
-      dueMs += second < -10 ? Math.max(50, count / 2) : 1000;
+      dueMs += second < -SETTLING_SECONDS ? Math.max(1, count / 2) : 1000;
       await sleep(dueMs - performance.now());
     }
     const cpu = Object.entries(pids).map(([name, pid], index) => [
