@@ -75,7 +75,10 @@ export class EpochAssembler {
           Number.isNaN(this.lastTimeMs) ||
           (isFinished(epoch) && followsClosely(this.lastTimeMs, epoch.timeMs)),
       )
-      .sort((a, b) => b.messages.length - a.messages.length);
+      .sort(
+        (a, b) =>
+          Number(hasObservations(b)) - Number(hasObservations(a)) || b.messages.length - a.messages.length,
+      );
     if (best) this.believe(best);
     this.dropDoubted();
   }
@@ -169,6 +172,8 @@ export class EpochAssembler {
     this.close();
     this.doubted.splice(this.doubted.indexOf(epoch), 1);
     this.dropDoubted();
+    // An empty epoch does not move the stream's time: were it wrong, sound epochs would pass for repeats.
+    if (!hasObservations(epoch)) return this.sink.epoch(epoch.timeMs / 1000, epoch.messages);
     if (epoch.timeMs <= this.lastTimeMs) {
       this.sink.steppedBack((this.lastTimeMs - epoch.timeMs) / 1000);
       const periodMs = epoch.hasDay ? WEEK_MS : DAY_MS;
@@ -198,6 +203,10 @@ export class EpochAssembler {
     for (const { messages } of this.doubted) this.droppedMessages += messages.length;
     this.doubted = [];
   }
+}
+
+function hasObservations({ messages }: PendingEpoch): boolean {
+  return messages.some(({ satellites }) => satellites.length > 0);
 }
 
 function isFinished({ messages }: PendingEpoch): boolean {

@@ -82,6 +82,7 @@ it('arbitrary bytes and valid frames of garbage give sound records, however they
 }, 0);
 
 it('no bytes stall it: a sound stream that follows them comes through', () => {
+  const empty = Buffer.from('d300083f10007a130000003c8775', 'hex');
   const padding = Buffer.alloc(1029);
   const epochs = (from: number) => Buffer.concat([0, 1, 2, 3].map((second) => msm(1077, from + second)));
   fc.assert(
@@ -98,6 +99,7 @@ it('no bytes stall it: a sound stream that follows them comes through', () => {
       expect(stations).toHaveLength(1);
       expect(delivered.length).toBeGreaterThanOrEqual(3);
     }),
-    { numRuns },
+    // An empty 1009 whose time falls among the sound epochs.
+    { numRuns, examples: [[[empty]], [[empty, msm(1074, START)]]] },
   );
 }, 0);
