@@ -2,7 +2,7 @@ import type { Meters, Tecu } from './units.js';
 
 /** First-order group delay of one TECU, in m·Hz². */
 const DELAY_PER_TECU = 40.3e16;
-export const L1_HZ = 1575.42e6;
+const L1_HZ = 1575.42e6;
 
 /** TECU for each metre by which the lower frequency is delayed more than the higher: 9.52 for GPS L1/L2. */
 export function tecuPerMeter(higherHz: number, lowerHz: number): number {

@@ -39,3 +39,12 @@ export function remapVtec(vtec: Tecu, elevation: Degrees, from: Shell, to: Shell
   const slant = vtec * mappingFactor(from.mapping, elevation, from.heightKm);
   return slant / mappingFactor(to.mapping, elevation, to.heightKm);
 }
+
+export const MAPPING_NAMES: Record<Mapping, string> = {
+  slm: 'SLM',
+  mslm: 'MSLM',
+  'mslm-code': 'MSLM (CODE)',
+};
+
+export const shellName = ({ mapping, heightKm }: Shell): string =>
+  `${MAPPING_NAMES[mapping]} at ${heightKm} km`;

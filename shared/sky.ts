@@ -1,3 +1,4 @@
+import { cos, sin } from './math.js';
 import { DAY_MS, type Degrees, RADIANS_PER_DEGREE, type UnixMs } from './units.js';
 
 /** The northern pole of the Earth's centred dipole in 2020. It moves about 0.05° a year. */
@@ -5,9 +6,6 @@ export const DIPOLE_POLE = { lat: 80.65, lon: -72.68 } as const;
 const SIN_POLE_LAT = Math.sin(DIPOLE_POLE.lat * RADIANS_PER_DEGREE);
 const COS_POLE_LAT = Math.cos(DIPOLE_POLE.lat * RADIANS_PER_DEGREE);
 const J2000_MS = Date.UTC(2000, 0, 1, 12);
-
-const sin = (angle: Degrees): number => Math.sin(angle * RADIANS_PER_DEGREE);
-const cos = (angle: Degrees): number => Math.cos(angle * RADIANS_PER_DEGREE);
 
 /** Geomagnetic latitude. The dip equator strays from this one's by over 10° around the Atlantic. */
 export function dipoleLatitude(lat: Degrees, lon: Degrees): Degrees {

@@ -1,7 +1,6 @@
-import { MAPPINGS, type Shell } from '../../shared/mapping.js';
+import { MAPPINGS, type Shell, MAPPING_NAMES } from '../../shared/mapping.js';
 import type { ReferenceRow, UsualDay } from '../../shared/protocol.js';
 import { DAY_MS, type UnixMs } from '../../shared/units.js';
-import { MAPPING_NAMES } from '../text/names.js';
 import { type Curve, hasValues } from './curve.js';
 import type { FigureInput, Trace } from './figure.js';
 import { chosenShell, type Overlay } from './options.js';

@@ -1,6 +1,6 @@
+import { shellName } from '../../shared/mapping.js';
 import type { Station } from '../../shared/station.js';
 import type { StationFeed } from '../data/station-feed.js';
-import { shellName } from '../text/names.js';
 import { hasValues } from './curve.js';
 import type { Figure } from './figure.js';
 import { type ChartOptions, chosenShell, hasReferences, IRI_OVERLAYS, ownShell } from './options.js';

@@ -1,7 +1,7 @@
 import { type ChartOptions, EMBED_DEFAULTS, readOptions, writeOptions } from '../chart/options.js';
 import { isoTime, type UnixMs } from '../../shared/units.js';
 
-export const SORTS = ['attention', 'name', 'vtec', 'roti'] as const;
+const SORTS = ['attention', 'name', 'vtec', 'roti'] as const;
 
 /** All that decides what the dashboard shows. It lives in the address, so a link or a reload shows the same. */
 export interface View {

@@ -16,7 +16,7 @@ const SLOT_SECONDS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800];
 const MOST_SLOTS = 2200;
 
 /** The finest round slot that keeps a range to about as many points as a screen has pixels. */
-export function slotFor(rangeMs: number): number {
+function slotFor(rangeMs: number): number {
   return 1000 * (SLOT_SECONDS.find((seconds) => rangeMs <= seconds * 1000 * MOST_SLOTS) ?? 3600);
 }
 

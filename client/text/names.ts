@@ -1,14 +1,4 @@
 import type { RuleName } from '../../shared/alerts.js';
-import type { Mapping, Shell } from '../../shared/mapping.js';
-
-export const MAPPING_NAMES: Record<Mapping, string> = {
-  slm: 'SLM',
-  mslm: 'MSLM',
-  'mslm-code': 'MSLM (CODE)',
-};
-
-export const shellName = ({ mapping, heightKm }: Shell): string =>
-  `${MAPPING_NAMES[mapping]} at ${heightKm} km`;
 
 export const RULE_TITLES: Record<RuleName, string> = {
   threshold: 'Threshold',

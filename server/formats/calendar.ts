@@ -14,7 +14,7 @@ export type CalendarTime = [
 ];
 
 /** Two-digit years run from 1980 to 2079 (RINEX 2.11, section 6.5). */
-export function fullYear(year: number): number {
+function fullYear(year: number): number {
   return year >= 100 ? year : year + (year < 80 ? 2000 : 1900);
 }
 

@@ -1,8 +1,9 @@
 /** The D region, and its join to the E peak. */
+import { cos } from '../../shared/math.js';
 import type { Kilometers } from '../../shared/units.js';
 import type { Conditions } from './conditions.js';
 import { E_PEAK_HEIGHT_KM } from './e-peak.js';
-import { cos, type Density, type DensityProfile } from './math.js';
+import type { Density, DensityProfile } from './math.js';
 
 const NIGHT_DENSITY: Density = 4e8;
 

@@ -1,6 +1,7 @@
+import { cos } from '../../shared/math.js';
 import type { Kilometers } from '../../shared/units.js';
 import type { Conditions } from './conditions.js';
-import { cos, type Megahertz, ramp } from './math.js';
+import { type Megahertz, ramp } from './math.js';
 
 export const E_PEAK_HEIGHT_KM: Kilometers = 110;
 

@@ -1,17 +1,10 @@
 /** The F1 ledge, which by day lifts the density at the foot of the F2 bottomside. */
+import { cos } from '../../shared/math.js';
 import type { Kilometers } from '../../shared/units.js';
 import type { Conditions } from './conditions.js';
 import { E_PEAK_HEIGHT_KM } from './e-peak.js';
 import type { F2Peak } from './f2-peak.js';
-import {
-  cos,
-  type Density,
-  type DensityProfile,
-  type Megahertz,
-  mix,
-  peakDensity,
-  solveRising,
-} from './math.js';
+import { type Density, type DensityProfile, type Megahertz, mix, peakDensity, solveRising } from './math.js';
 import { eValley, noValley, type Valley } from './valley.js';
 
 export interface F1Ledge {

@@ -1,7 +1,8 @@
 /** The F2 peak: its density from the URSI or CCIR maps, and its height from the CCIR map of M(3000)F2. */
+import { cos, sin } from '../../shared/math.js';
 import type { Kilometers } from '../../shared/units.js';
 import type { Conditions } from './conditions.js';
-import { cos, type Density, type Megahertz, mix, peakDensity, sin } from './math.js';
+import { type Density, type Megahertz, mix, peakDensity } from './math.js';
 import type { SolarIndices } from './solar-activity.js';
 
 /** For each month from January: coefficients by activity level (0, 100), geographic function and time function. */

@@ -1,8 +1,9 @@
 /** The magnetic coordinates that order the ionosphere, from the International Geomagnetic Reference Field. */
+import { cos, sin } from '../../shared/math.js';
 import { type Degrees, RADIANS_PER_DEGREE } from '../../shared/units.js';
 import { InputError } from '../input-error.js';
 import { DEGREE_ORDER_ROOTS, harmonicIndex, schmidtLegendre } from '../maps/legendre.js';
-import { atan2, cos, mix, sin } from './math.js';
+import { atan2, mix } from './math.js';
 import type { Site } from './site.js';
 
 export const IGRF_DEGREE = 13;

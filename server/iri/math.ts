@@ -7,8 +7,6 @@ export type Hours = number;
 /** Electron density by height in km. */
 export type DensityProfile = (heightKm: number) => Density;
 
-export const sin = (angle: Degrees): number => Math.sin(angle * RADIANS_PER_DEGREE);
-export const cos = (angle: Degrees): number => Math.cos(angle * RADIANS_PER_DEGREE);
 export const atan2 = (y: number, x: number): Degrees => Math.atan2(y, x) / RADIANS_PER_DEGREE;
 export const mix = (from: number, to: number, share: number): number => from + (to - from) * share;
 

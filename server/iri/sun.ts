@@ -1,6 +1,7 @@
 /** The Sun as IRI reckons it, and the soft change between day and night values. */
+import { cos, sin } from '../../shared/math.js';
 import { type Degrees, type Kilometers, RADIANS_PER_DEGREE } from '../../shared/units.js';
-import { cos, type Hours, mix, sin, step } from './math.js';
+import { type Hours, mix, step } from './math.js';
 import type { Site } from './site.js';
 
 const ORBIT_RAD_PER_DAY = 0.017203534;

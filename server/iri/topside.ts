@@ -1,7 +1,8 @@
 /** The three descriptions of the density above the F2 peak. */
+import { cos } from '../../shared/math.js';
 import type { Conditions } from './conditions.js';
 import type { F2Peak } from './f2-peak.js';
-import { bump, cos, type DensityProfile, ramp, step } from './math.js';
+import { bump, type DensityProfile, ramp, step } from './math.js';
 
 export const TOPSIDES = ['nequick', 'iri01corr', 'iri2001'] as const;
 export type Topside = (typeof TOPSIDES)[number];

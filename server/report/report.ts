@@ -1,3 +1,4 @@
+import { shellName } from '../../shared/mapping.js';
 import { isoTime, type UnixMs } from '../../shared/units.js';
 import { SYSTEMS, systemOf } from '../gnss/signals.js';
 import type { TecSample } from '../tec/sample.js';
@@ -11,7 +12,7 @@ import { shellSection } from './sections/shell.js';
 import { slantSection } from './sections/slant.js';
 import { Study, type StudyReferences, type StudySubject } from './study.js';
 import { STYLE } from './style.js';
-import { placeName, shellName } from './wording.js';
+import { placeName } from './wording.js';
 
 const SECTIONS = [slantSection, mappingSection, referenceSection, shellSection, notesSection];
 const SYSTEM_NAMES = { G: 'GPS', R: 'GLONASS', E: 'Galileo', C: 'BeiDou', J: 'QZSS', I: 'NavIC' };

@@ -1,21 +1,12 @@
 /** How the report writes numbers, times and names. */
-import type { Mapping, Shell } from '../../shared/mapping.js';
 import { type Degrees, HOUR_MS, isoTime, type Position, type UnixMs } from '../../shared/units.js';
 import type { Topside } from '../iri/topside.js';
 
-export const MAPPING_NAMES: Record<Mapping, string> = {
-  slm: 'SLM',
-  mslm: 'MSLM',
-  'mslm-code': 'MSLM (CODE)',
-};
 export const TOPSIDE_NAMES: Record<Topside, string> = {
   nequick: 'NeQuick',
   iri01corr: 'IRI01-corr',
   iri2001: 'IRI-2001',
 };
-
-export const shellName = ({ mapping, heightKm }: Shell): string =>
-  `${MAPPING_NAMES[mapping]} at ${heightKm} km`;
 
 /** A dash for an unknown value. */
 export function fixed(value: number | undefined, digits = 1): string {

@@ -66,7 +66,7 @@ export class RtcmBroadcast {
   }
 }
 
-export function* epochTimes({ startMs, seconds, intervalSeconds = 1 }: Span): Generator<UnixMs> {
+function* epochTimes({ startMs, seconds, intervalSeconds = 1 }: Span): Generator<UnixMs> {
   const intervalMs = Math.round(intervalSeconds * 1000);
   for (let offsetMs = 0; offsetMs < Math.round(seconds * 1000); offsetMs += intervalMs)
     yield startMs + offsetMs;

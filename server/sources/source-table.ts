@@ -6,7 +6,7 @@ import { noAnswerFailure, replyFailure, socketFailure, timeoutFailure, type Fail
 import { ntripRequest, openSocket } from './socket.js';
 
 /** Some 80,000 mounts. */
-export const MAX_TABLE_BYTES = 16_000_000;
+const MAX_TABLE_BYTES = 16_000_000;
 const END_MARK = 'ENDSOURCETABLE';
 
 export interface SourceTable {

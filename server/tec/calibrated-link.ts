@@ -1,10 +1,10 @@
+import { clamp } from '../../shared/math.js';
 import { RADIANS_PER_DEGREE, type Tecu } from '../../shared/units.js';
 import type { GpsSeconds } from '../gnss/time.js';
 import type { BiasEstimate } from './bias-memory.js';
 import type { IonosphereModel } from './ionosphere-model.js';
 import type { KalmanFilter } from './kalman.js';
 import { TERM, TERM_COUNT } from './local-sky.js';
-import { clamp } from './numbers.js';
 import type { Packer, Unpacker } from './packing.js';
 import type { ReceiverBias } from './receiver-bias.js';
 import type { BiasPrior } from './satellite-bias.js';

@@ -1,3 +1,4 @@
+import { clamp, cos, sin } from '../../shared/math.js';
 import { EARTH_RADIUS_KM } from '../../shared/mapping.js';
 import { subsolarPoint } from '../../shared/sky.js';
 import {
@@ -10,7 +11,6 @@ import {
 import type { Vector3 } from '../gnss/ephemeris.js';
 import { DAY_SECONDS, type GpsSeconds, gpsToUnixMs } from '../gnss/time.js';
 import { dipLatitude } from './magnetic-field.js';
-import { clamp } from './numbers.js';
 import { plasmasphereShare } from './plasmasphere.js';
 
 /** The model's terms, in the order of their states. Offsets from the station are in 1000 km. */
@@ -40,8 +40,6 @@ const MAX_LATITUDE: Degrees = 80;
 /** The ionosphere follows the Sun by about this much. */
 const SUN_LAG_SECONDS = 7200;
 
-const sin = (angle: Degrees): number => Math.sin(angle * RADIANS_PER_DEGREE);
-const cos = (angle: Degrees): number => Math.cos(angle * RADIANS_PER_DEGREE);
 const bell = (widths: number): number => Math.exp(-0.5 * widths * widths);
 const crests = (dip: Degrees): number =>
   bell((dip - CREST_LATITUDE) / CREST_WIDTH) + bell((dip + CREST_LATITUDE) / CREST_WIDTH);

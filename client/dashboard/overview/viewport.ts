@@ -1,3 +1,4 @@
+import { clamp } from '../../../shared/math.js';
 import type { Degrees } from '../../../shared/units.js';
 
 export interface Place {
@@ -18,8 +19,6 @@ export interface Viewport extends Place {
 export const MAX_ZOOM = 24;
 /** Pierce points lie up to this far from their station. */
 const MARGIN: Degrees = 16;
-
-const clamp = (value: number, limit: number): number => Math.max(-limit, Math.min(limit, value));
 
 /** Latitude is stretched, up to this, to fill a frame that is taller than the world's 2:1. */
 const MAX_STRETCH = 1.3;

@@ -1,3 +1,4 @@
+import { MAPPING_NAMES, shellName } from '../../../shared/mapping.js';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { Station } from '../../../shared/station.js';
@@ -11,7 +12,6 @@ import {
   rangeToMs,
   SHELL_HEIGHT_LIMITS_KM,
 } from '../../chart/options.js';
-import { MAPPING_NAMES, shellName } from '../../text/names.js';
 import { useDashboard } from '../context.js';
 import { Checkbox, IconButton, Menu, Segments } from '../ui/controls.js';
 

@@ -71,7 +71,7 @@ export function msmLevel(type: number): number {
 }
 
 /** Null for SBAS. */
-export function msmSystem(type: number): System | null {
+function msmSystem(type: number): System | null {
   return SYSTEM_BY_DECADE[Math.floor(type / 10) - 107];
 }
 

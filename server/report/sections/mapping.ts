@@ -1,11 +1,11 @@
-import { type Mapping, mappingFactor, MAPPINGS } from '../../../shared/mapping.js';
+import { type Mapping, mappingFactor, MAPPINGS, MAPPING_NAMES, shellName } from '../../../shared/mapping.js';
 import type { Layout, Section } from '../layout.js';
 import { type LinkMaxima, TABLE_HEIGHTS_KM } from '../link-maxima.js';
 import type { Markup } from '../markup.js';
 import type { Trace } from '../plot.js';
 import { minus, type Study } from '../study.js';
 import { axisFor, linkTraces, PENS, seriesTrace, timePlot, VTEC_TITLE } from '../time-plots.js';
-import { fixed, MAPPING_NAMES, shellName, signed } from '../wording.js';
+import { fixed, signed } from '../wording.js';
 
 /** SLM and MSLM, each alone and then together. */
 export function mappingSection(study: Study, layout: Layout): Section {

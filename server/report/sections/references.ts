@@ -1,4 +1,4 @@
-import { MAPPINGS } from '../../../shared/mapping.js';
+import { MAPPINGS, shellName } from '../../../shared/mapping.js';
 import { TOPSIDES } from '../../iri/topside.js';
 import { type Layout, notice, paragraph, type Section } from '../layout.js';
 import type { Markup } from '../markup.js';
@@ -6,7 +6,7 @@ import { PAPER } from '../paper-method.js';
 import type { Pen } from '../plot.js';
 import { hasValues, minus, type Series, type Study } from '../study.js';
 import { axisFor, PENS, seriesTrace, timePlot, uncertaintyTrace, VTEC_TITLE } from '../time-plots.js';
-import { fixed, shellName, signed, TOPSIDE_NAMES } from '../wording.js';
+import { fixed, signed, TOPSIDE_NAMES } from '../wording.js';
 
 interface Curve {
   name: string;

@@ -1,4 +1,4 @@
-import { type Mapping, MAPPINGS } from '../../../shared/mapping.js';
+import { type Mapping, MAPPINGS, MAPPING_NAMES, shellName } from '../../../shared/mapping.js';
 import { valueAxis } from '../axes.js';
 import { type Layout, notice, paragraph, type Section } from '../layout.js';
 import { type Content, html, type Markup } from '../markup.js';
@@ -6,7 +6,7 @@ import { type Point, rectangle, type Trace } from '../plot.js';
 import { type Candidate, CANDIDATE_HEIGHTS_KM, MIN_HOURS, type ShellChoice } from '../shell-choice.js';
 import type { Study } from '../study.js';
 import { PENS } from '../time-plots.js';
-import { fixed, MAPPING_NAMES, shellName } from '../wording.js';
+import { fixed } from '../wording.js';
 
 const TITLE = 'Which mapping function and shell height suit this station';
 

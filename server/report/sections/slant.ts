@@ -1,3 +1,4 @@
+import { shellName } from '../../../shared/mapping.js';
 import { type Layout, notice, type Section } from '../layout.js';
 import { PAPER, paperStec, paperVtec } from '../paper-method.js';
 import type { Study } from '../study.js';
@@ -10,7 +11,7 @@ import {
   uncertaintyTrace,
   VTEC_TITLE,
 } from '../time-plots.js';
-import { clockOf, fixed, localOffsetMs, shellName, signed } from '../wording.js';
+import { clockOf, fixed, localOffsetMs, signed } from '../wording.js';
 
 /** STEC over time, and the paper's method beside the calibrated result. */
 export function slantSection(study: Study, layout: Layout): Section {
