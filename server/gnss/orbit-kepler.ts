@@ -79,14 +79,14 @@ export function keplerPosition(orbit: KeplerEphemeris, time: GpsSeconds): Vector
   return turnAboutZ(turnAboutX(turnAboutZ(fromNode, node), BEIDOU_GEO_TILT), -rotationRate * elapsed);
 }
 
-export function turnAboutZ([x, y, z]: Vector3, radians: number): Vector3 {
+export function turnAboutZ(vector: Vector3, radians: number): Vector3 {
   const sine = Math.sin(radians);
   const cosine = Math.cos(radians);
-  return [x * cosine - y * sine, x * sine + y * cosine, z];
+  return [vector[0] * cosine - vector[1] * sine, vector[0] * sine + vector[1] * cosine, vector[2]];
 }
 
-function turnAboutX([x, y, z]: Vector3, radians: number): Vector3 {
+function turnAboutX(vector: Vector3, radians: number): Vector3 {
   const sine = Math.sin(radians);
   const cosine = Math.cos(radians);
-  return [x, y * cosine - z * sine, y * sine + z * cosine];
+  return [vector[0], vector[1] * cosine - vector[2] * sine, vector[1] * sine + vector[2] * cosine];
 }

@@ -10,13 +10,20 @@ export type SatelliteId = string;
 export type SignalCode = string;
 
 const MAX_SATELLITE_NUMBER = 99;
-// Built once, so that decoders allocate no strings and maps compare ids by pointer.
+/** Built once, so that decoders allocate no strings. Having been keys, the ids compare by pointer in V8. */
 const SATELLITE_IDS = Object.fromEntries(
-  SYSTEMS.map((system) => [
-    system,
-    Array.from({ length: MAX_SATELLITE_NUMBER + 1 }, (_, number) => system + String(number).padStart(2, '0')),
-  ]),
+  SYSTEMS.map((system) => {
+    const ids: Record<SatelliteId, true> = {};
+    for (let number = 0; number <= MAX_SATELLITE_NUMBER; number++)
+      ids[system + String(number).padStart(2, '0')] = true;
+    return [system, Object.keys(ids)];
+  }),
 ) as Record<System, SatelliteId[]>;
+
+/** By number. */
+export function satelliteIds(system: System): readonly SatelliteId[] {
+  return SATELLITE_IDS[system];
+}
 
 export function satelliteId(system: System, number: number): SatelliteId {
   return SATELLITE_IDS[system][number];

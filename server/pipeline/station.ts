@@ -45,7 +45,7 @@ export class Station {
   measure(epoch: Epoch): MeasuredSample {
     const sample = this.tec.update(epoch, this.setup.withLinks);
     if (this.setup.ownsEpochs) recycle(epoch);
-    for (const warning of this.tec.takeWarnings()) this.setup.onWarning(warning);
+    this.tec.takeWarnings().forEach((warning) => this.setup.onWarning(warning));
     const { position } = this.tec;
     if (position && Math.abs(sample.timeMs - this.map.timeMs) >= MAP_REFRESH_MS) {
       this.map = { timeMs: sample.timeMs, vtec: this.mapVtec(position, sample.timeMs) };

@@ -9,6 +9,7 @@ import type { Packer, Unpacker } from './packing.js';
 import type { ReceiverBias } from './receiver-bias.js';
 import type { BiasPrior } from './satellite-bias.js';
 import { nextTurn } from './schedule.js';
+import type { SignalPair } from './signal-pair.js';
 import type { Track } from './track.js';
 
 export const STATES_PER_LINK = 3;
@@ -36,6 +37,8 @@ export class CalibratedLink {
   /** How many code measurements in a row were too far out to use. */
   rejections = 0;
   sinElevation = NaN;
+  /** The pair last followed, which is one track's own object; undefined before that and after leaving. */
+  pair: SignalPair | null | undefined;
   /** Kept between aims, since reading the covariance at every epoch is slow with many stations in memory. */
   private knownWeight = NaN;
   private satelliteState = 0;
@@ -75,9 +78,10 @@ export class CalibratedLink {
 
   /** By how much this link stands above the model now, in the vertical. */
   excess(track: Track): Tecu {
-    const { row, filter } = this;
+    const { row } = this;
+    const { values } = this.filter;
     let modelled = 0;
-    for (let term = 0; term < TERM_COUNT; term++) modelled += row[term] * filter.values[term];
+    for (let term = 0; term < TERM_COUNT; term++) modelled += row[term] * values[term];
     return ((this.stec(track) * this.aimedMapping) / track.geometry.mapping - modelled) / row[TERM.overhead];
   }
 
@@ -93,12 +97,14 @@ export class CalibratedLink {
     const { filter, satelliteState } = this;
     const estimate = { bias: filter.values[satelliteState], variance: filter.variance(satelliteState) };
     for (const state of [satelliteState, this.arcState, this.structureState]) filter.remove(state);
+    this.pair = undefined;
     return estimate;
   }
 
   /** Takes this epoch's readings. True if it was this link's turn to update the filter. */
   follow(track: Track, time: GpsSeconds): boolean {
     this.seen = time;
+    this.pair = track.pair;
     if (this.arcId !== track.arc.id) this.changeArc(track);
     if (!Number.isNaN(track.code)) {
       this.offsetSum += track.code - track.phase;
@@ -181,11 +187,11 @@ export class CalibratedLink {
     const reach = row[TERM.overhead] ** 1.5;
     filter.relax(this.structureState, Math.exp(-seconds / LASTING_SECONDS), (LASTING_SHARE * scale) ** 2);
     filter.begin();
-    filter.leadingTerms(row);
+    for (let term = 0; term < TERM_COUNT; term++) filter.term(term, row[term]);
     filter.term(this.structureState, reach);
     filter.term(this.arcState, 1);
     const noise = (PASSING_SHARE * scale * reach) ** 2 / shareOfUpdate(seconds);
-    this.correct(phase - filter.predicted, filter.predictedVariance() + noise);
+    this.correct(phase - filter.predicted, filter.predictVariance() + noise);
   }
 
   /** mean(code − phase) = the receiver's bias + the satellite's − the arc's constant */
@@ -199,7 +205,7 @@ export class CalibratedLink {
     const innovation = this.offsetSum / this.offsetCount - filter.predicted;
     const sigma = ((CODE_SIGMA_M * tecuPerMeter) / this.sinElevation) * Math.sqrt(receiver.noiseRatio);
     const noise = (sigma * sigma * (this.offsetCount === 1 ? 2 : 1)) / shareOfUpdate(seconds);
-    const variance = filter.predictedVariance() + noise;
+    const variance = filter.predictVariance() + noise;
     this.offsetSum = this.offsetCount = 0;
 
     const limit = REJECT_SIGMAS * Math.sqrt(variance);

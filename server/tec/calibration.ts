@@ -37,6 +37,7 @@ export class Calibration {
   private readonly filter = new KalmanFilter(CAPACITY);
   private readonly links = new Map<SatelliteId, CalibratedLink>();
   private readonly receivers = new Map<string, ReceiverBias>();
+  private readonly places: (CalibratedLink | null)[] = [];
   private readonly memory = new BiasMemory();
   private time: GpsSeconds;
 
@@ -54,11 +55,17 @@ export class Calibration {
     return geometry.elevation >= CALIBRATION_MASK && !Number.isNaN(phase);
   }
 
-  /** Gives each track's place in the filter, or null for one that has none at this epoch. */
+  /** Gives each track's place in the filter, or null for one that has none. The next call reuses the list. */
   update(time: GpsSeconds, tracks: Track[], position: Position): (CalibratedLink | null)[] {
     if (position !== this.model.sky.position) this.model.sky = new LocalSky(position);
     if (Math.abs(time - this.time) >= STEP_SECONDS) this.advance(time);
-    return tracks.map((track) => (Calibration.canUse(track) ? this.follow(track, time) : null));
+    const { places } = this;
+    for (let index = 0; index < tracks.length; index++) {
+      const track = tracks[index];
+      const before = index < places.length ? places[index] : null;
+      places[index] = Calibration.canUse(track) ? this.follow(track, time, before) : null;
+    }
+    return places;
   }
 
   /** The receiver's and the satellite's bias together, for a link outside the filter; NaN if the first is unknown. */
@@ -123,22 +130,25 @@ export class Calibration {
   private advance(time: GpsSeconds): void {
     const seconds = Math.abs(time - this.time);
     this.time = time;
-    for (const [satellite, link] of this.links) {
+    this.links.forEach((link, satellite) => {
       if (Math.abs(time - link.seen) > LEAVE_SECONDS) this.leave(satellite, link);
-    }
+    });
     this.model.advance(time, seconds);
     for (const receiver of this.receivers.values()) receiver.advance(seconds);
   }
 
-  private follow(track: Track, time: GpsSeconds): CalibratedLink | null {
-    let link = this.links.get(track.satellite) ?? null;
-    if (link && link.signals !== track.pair?.label) {
-      this.leave(track.satellite, link);
-      link = null;
-    }
-    link ??= this.enter(track, time);
-    if (link?.follow(track, time) && link.straying !== 0) this.checkForJump(link);
+  /** `before` held the track's place in the last epoch's list, and is most often its link. */
+  private follow(track: Track, time: GpsSeconds, before: CalibratedLink | null): CalibratedLink | null {
+    const link = before !== null && before.pair === track.pair ? before : this.linkOf(track, time);
+    if (link !== null && link.follow(track, time) && link.straying !== 0) this.checkForJump(link);
     return link;
+  }
+
+  private linkOf(track: Track, time: GpsSeconds): CalibratedLink | null {
+    const link = this.links.get(track.satellite);
+    if (link?.signals === track.pair?.label) return link ?? null;
+    if (link) this.leave(track.satellite, link);
+    return this.enter(track, time);
   }
 
   private enter(track: Track, time: GpsSeconds): CalibratedLink | null {

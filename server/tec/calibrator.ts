@@ -47,7 +47,7 @@ export class Calibrator {
   ) {}
 
   estimate(time: GpsSeconds, tracks: Track[], position: Position | null): Estimate {
-    const places = position && tracks.some(Calibration.canUse) ? this.update(time, tracks, position) : [];
+    const places = position && tracks.some(Calibration.canUse) ? this.update(time, tracks, position) : null;
     const mean = new LinkMean();
     const listed = this.level(time, tracks, places, mean);
     if (!this.current || mean.count === 0) return noVtec(listed);
@@ -128,16 +128,16 @@ export class Calibrator {
   private level(
     time: GpsSeconds,
     tracks: Track[],
-    places: (CalibratedLink | null)[],
+    places: (CalibratedLink | null)[] | null,
     mean: LinkMean,
   ): Track[] {
     const listed: Track[] = [];
     for (let index = 0; index < tracks.length; index++) {
       const track = tracks[index];
       if (track.geometry.elevation < this.settings.mask) continue;
-      const place = places[index];
+      const place = places === null ? null : places[index];
       listed.push(track);
-      if (place) {
+      if (place !== null) {
         track.stec = place.stec(track);
         mean.add(place.excess(track), place.weight, place.sinElevation);
       } else track.stec = this.levelledStec(track, time);

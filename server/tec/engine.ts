@@ -18,6 +18,7 @@ import { Tracker } from './tracker.js';
 
 /** When full, further warnings are dropped until these are taken. */
 const MAX_WARNINGS = 20;
+const NO_WARNINGS: readonly string[] = [];
 
 /**
  * One station's epochs in, TEC out. A value uses nothing that was observed after it.
@@ -68,8 +69,8 @@ export class TecEngine {
   }
 
   /** What the user should know that has come up since the last call. */
-  takeWarnings(): string[] {
-    return this.warnings.splice(0);
+  takeWarnings(): readonly string[] {
+    return this.warnings.length === 0 ? NO_WARNINGS : this.warnings.splice(0);
   }
 
   /** The calibration and the open arcs, as one line of text. */

@@ -17,12 +17,12 @@ const MAX_GAP_HOURS = 5;
  * curvature in all directions; the two can be told apart because little of the real one runs east to west.
  */
 const STRUCTURE = [
-  [TERM.east, 0.07, 0.07],
-  [TERM.north, 0.16, 0.27],
-  [TERM.eastEast, 0.008, 0.008],
-  [TERM.eastNorth, 0.05, 0.08],
-  [TERM.northNorth, 0.06, 0.13],
-  [TERM.crests, 0.2, 0.2],
+  { term: TERM.east, temperate: 0.07, tropical: 0.07 },
+  { term: TERM.north, temperate: 0.16, tropical: 0.27 },
+  { term: TERM.eastEast, temperate: 0.008, tropical: 0.008 },
+  { term: TERM.eastNorth, temperate: 0.05, tropical: 0.08 },
+  { term: TERM.northNorth, temperate: 0.06, tropical: 0.13 },
+  { term: TERM.crests, temperate: 0.2, tropical: 0.2 },
 ] as const;
 const STRUCTURE_SECONDS = 2 * HOUR_SECONDS;
 /** Over the magnetic equator, at moderate solar activity. */
@@ -114,7 +114,7 @@ export class IonosphereModel {
   private relax(seconds: number): void {
     const { filter, scale } = this;
     const kept = Math.exp(-seconds / STRUCTURE_SECONDS);
-    for (const [term, temperate, tropical] of STRUCTURE) {
+    for (const { term, temperate, tropical } of STRUCTURE) {
       filter.relax(term, kept, (scale * (temperate + (tropical - temperate) * this.sky.tropical)) ** 2);
     }
     const plasmasphereKept = Math.exp(-seconds / PLASMASPHERE_SECONDS);
@@ -138,6 +138,6 @@ export class IonosphereModel {
     if (filter.values[TERM.overhead] >= MIN_OVERHEAD) return;
     filter.begin();
     filter.term(TERM.overhead, 1);
-    filter.pull(MIN_OVERHEAD - filter.predicted, filter.predictedVariance() + MIN_OVERHEAD_SIGMA ** 2);
+    filter.pull(MIN_OVERHEAD - filter.predicted, filter.predictVariance() + MIN_OVERHEAD_SIGMA ** 2);
   }
 }

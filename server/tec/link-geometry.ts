@@ -1,5 +1,5 @@
-import { mappingFactor, type Shell } from '../../shared/mapping.js';
-import type { Degrees } from '../../shared/units.js';
+import { EARTH_RADIUS_KM, mappingFactor, type Shell } from '../../shared/mapping.js';
+import { type Degrees, RADIANS_PER_DEGREE } from '../../shared/units.js';
 import type { EphemerisPool } from '../gnss/ephemeris-pool.js';
 import type { Horizon } from '../gnss/geodesy.js';
 import type { SatelliteId } from '../gnss/signals.js';
@@ -17,74 +17,103 @@ const wrapped = (angle: Degrees): Degrees => angle - 360 * Math.round(angle / 36
 export class LinkGeometry {
   elevation: Degrees = NaN;
   mapping = NaN;
-  /** Elevation, azimuth, pierce point and mapping as last computed in full, and their rates per second. */
-  private readonly exact = [NaN, NaN, NaN, NaN, NaN];
-  private readonly rates = [NaN, NaN, NaN, NaN, NaN];
-  private secondsSinceExact = NaN;
+  /** As last computed in full, and the change since the time before, which was `stepSeconds` earlier. */
+  private exactElevation: Degrees = NaN;
+  private exactAzimuth: Degrees = NaN;
+  private exactMapping = NaN;
+  private elevationStep: Degrees = NaN;
+  private azimuthStep: Degrees = NaN;
+  private mappingStep = NaN;
+  private stepSeconds = NaN;
+  /** The same for the pierce point, which is computed only when it is asked for. */
+  private readonly pierce = { time: NaN, lat: NaN, lon: NaN, latStep: NaN, lonStep: NaN };
+  /** How many steps the epoch lies past the exact values. */
+  private steps = NaN;
   private exactTime: GpsSeconds = NaN;
   private due: GpsSeconds = NaN;
   private horizon: Horizon | null = null;
+  private readonly turn: number;
+  /** From a station nearer the equator than this, no pierce point comes near a pole. */
+  private readonly maxSmoothLatitude: Degrees;
 
   constructor(
     private readonly satellite: SatelliteId,
     private readonly shell: Shell,
-  ) {}
+  ) {
+    this.turn = turnOf(satellite);
+    const reach = Math.acos(EARTH_RADIUS_KM / (EARTH_RADIUS_KM + shell.heightKm)) / RADIANS_PER_DEGREE;
+    this.maxSmoothLatitude = MAX_SMOOTH_ANGLE - reach;
+  }
 
   get azimuth(): Degrees {
-    const azimuth = this.carried(1);
-    return azimuth < 0 || azimuth >= 360 ? wrapped(azimuth - 180) + 180 : azimuth;
+    const azimuth = this.exactAzimuth + this.azimuthStep * this.steps;
+    return azimuth - 360 * Math.floor(azimuth / 360);
   }
 
   get ippLat(): Degrees {
-    return this.carried(2);
+    this.refreshPiercePoint();
+    return this.pierce.lat + this.pierce.latStep * this.steps;
   }
 
   get ippLon(): Degrees {
-    const lon = this.carried(3);
+    this.refreshPiercePoint();
+    const lon = this.pierce.lon + this.pierce.lonStep * this.steps;
     return Math.abs(lon) > 180 ? wrapped(lon) : lon;
   }
 
   update(time: GpsSeconds, horizon: Horizon | null, orbits: EphemerisPool): void {
     if (horizon !== this.horizon) {
-      this.exactTime = NaN;
+      this.exactTime = this.pierce.time = NaN;
       this.horizon = horizon;
     }
     if (!(time >= this.exactTime && time < this.due)) this.compute(time, orbits);
-    this.secondsSinceExact = time - this.exactTime;
-    this.elevation = this.carried(0);
-    this.mapping = this.carried(4);
-  }
-
-  private carried(index: number): number {
-    const seconds = this.secondsSinceExact;
-    // The first values have no rates yet.
-    return seconds === 0 ? this.exact[index] : this.exact[index] + this.rates[index] * seconds;
+    this.steps = (time - this.exactTime) / this.stepSeconds;
+    this.elevation = this.exactElevation + this.elevationStep * this.steps;
+    this.mapping = this.exactMapping + this.mappingStep * this.steps;
   }
 
   private compute(time: GpsSeconds, orbits: EphemerisPool): void {
-    const { horizon, shell, exact, rates } = this;
-    const ecef = horizon && orbits.position(this.satellite, time);
-    if (!horizon || !ecef) {
+    const { horizon, shell } = this;
+    const ecef = horizon === null ? null : orbits.position(this.satellite, time);
+    if (horizon === null || ecef === null) {
       this.exactTime = NaN;
       return;
     }
     const { elevation, azimuth } = horizon.lookAngles(ecef);
-    const { lat, lon } = horizon.piercePoint(elevation, azimuth, shell.heightKm);
     const mapping = mappingFactor(shell.mapping, elevation, shell.heightKm);
     const seconds = time - this.exactTime;
-    rates[0] = (elevation - exact[0]) / seconds;
-    rates[1] = wrapped(azimuth - exact[1]) / seconds;
-    rates[2] = (lat - exact[2]) / seconds;
-    rates[3] = wrapped(lon - exact[3]) / seconds;
-    rates[4] = (mapping - exact[4]) / seconds;
-    exact[0] = elevation;
-    exact[1] = azimuth;
-    exact[2] = lat;
-    exact[3] = lon;
-    exact[4] = mapping;
-    const hasRates = seconds > 0 && seconds <= 2 * REFRESH_SECONDS;
-    const isSmooth = elevation < MAX_SMOOTH_ANGLE && Math.abs(lat) < MAX_SMOOTH_ANGLE;
+    const hasStep = seconds > 0 && seconds <= 2 * REFRESH_SECONDS;
+    this.stepSeconds = hasStep ? seconds : Infinity;
+    this.elevationStep = hasStep ? elevation - this.exactElevation : 0;
+    this.azimuthStep = hasStep ? wrapped(azimuth - this.exactAzimuth) : 0;
+    this.mappingStep = hasStep ? mapping - this.exactMapping : 0;
+    this.exactElevation = elevation;
+    this.exactAzimuth = azimuth;
+    this.exactMapping = mapping;
     this.exactTime = time;
-    this.due = hasRates && isSmooth ? nextTurn(time, REFRESH_SECONDS, turnOf(this.satellite)) : time;
+    const isSmooth = elevation < MAX_SMOOTH_ANGLE && !this.piercesNearPole(horizon);
+    this.due = hasStep && isSmooth ? nextTurn(time, REFRESH_SECONDS, this.turn) : time;
+  }
+
+  private piercesNearPole({ position }: Horizon): boolean {
+    if (Math.abs(position.lat) < this.maxSmoothLatitude) return false;
+    this.refreshPiercePoint();
+    return Math.abs(this.pierce.lat) >= MAX_SMOOTH_ANGLE;
+  }
+
+  private refreshPiercePoint(): void {
+    const { horizon, pierce, exactElevation, exactAzimuth, exactTime } = this;
+    if (horizon === null || pierce.time === exactTime || Number.isNaN(exactTime)) return;
+    const { heightKm } = this.shell;
+    const { lat, lon } = horizon.piercePoint(exactElevation, exactAzimuth, heightKm);
+    const before =
+      this.stepSeconds === Infinity
+        ? { lat, lon }
+        : horizon.piercePoint(exactElevation - this.elevationStep, exactAzimuth - this.azimuthStep, heightKm);
+    pierce.time = exactTime;
+    pierce.lat = lat;
+    pierce.lon = lon;
+    pierce.latStep = lat - before.lat;
+    pierce.lonStep = wrapped(lon - before.lon);
   }
 }

@@ -52,7 +52,8 @@ function deviation(rates: number[]): number {
   let count = 0;
   let sum = 0;
   let squares = 0;
-  for (const rate of rates) {
+  for (let index = 0; index < rates.length; index++) {
+    const rate = rates[index];
     if (Number.isNaN(rate)) continue;
     count++;
     sum += rate;

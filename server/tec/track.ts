@@ -1,7 +1,7 @@
 import type { Shell } from '../../shared/mapping.js';
 import type { Meters, Tecu } from '../../shared/units.js';
 import type { SignalObservation } from '../gnss/records.js';
-import type { SatelliteId } from '../gnss/signals.js';
+import { type SatelliteId, type System, systemOf } from '../gnss/signals.js';
 import type { GpsSeconds } from '../gnss/time.js';
 import { Arc } from './arc.js';
 import { LinkGeometry } from './link-geometry.js';
@@ -38,6 +38,7 @@ function lostLock(signal: SignalObservation, previousLock: number, seconds: numb
 /** One satellite as one receiver follows it: the choice of signals, and what they read at this epoch. */
 export class Track {
   readonly geometry: LinkGeometry;
+  readonly system: System;
   readonly turn: number;
   arc = new Arc();
   pair: SignalPair | null = null;
@@ -69,6 +70,7 @@ export class Track {
     shell: Shell,
   ) {
     this.geometry = new LinkGeometry(satellite, shell);
+    this.system = systemOf(satellite);
     this.turn = turnOf(satellite);
   }
 
@@ -76,9 +78,9 @@ export class Track {
   read(time: GpsSeconds, signals: SignalObservation[], glonassChannel: number | null): boolean {
     // Some messages carry no channel, so one that is known is kept.
     const channel = glonassChannel ?? this.pair?.glonassChannel ?? null;
-    if (this.pair && channel !== this.pair.glonassChannel) this.pair = null;
+    if (this.pair !== null && channel !== this.pair.glonassChannel) this.pair = null;
     this.measure(time, signals);
-    const isLost = !this.pair || (time - this.whole > PAIR_GRACE_SECONDS && Number.isNaN(this.code));
+    const isLost = this.pair === null || (Number.isNaN(this.code) && time - this.whole > PAIR_GRACE_SECONDS);
     if (isLost || time >= this.reviewDue) this.review(time, signals, channel);
     return !Number.isNaN(this.code) || !Number.isNaN(this.phase);
   }
@@ -106,10 +108,10 @@ export class Track {
 
   private measure(time: GpsSeconds, signals: SignalObservation[]): void {
     const { pair } = this;
-    const higher = pair && findSignal(signals, pair.higher);
-    const lower = pair && findSignal(signals, pair.lower);
-    if (higher?.lossOfLock || lower?.lossOfLock) this.lostLock = true;
-    if (!pair || !higher || !lower) {
+    const higher = pair === null ? null : findSignal(signals, pair.higher);
+    const lower = pair === null ? null : findSignal(signals, pair.lower);
+    if (higher?.lossOfLock === true || lower?.lossOfLock === true) this.lostLock = true;
+    if (pair === null || higher === null || lower === null) {
       this.code = this.phase = this.wideLane = NaN;
       return;
     }

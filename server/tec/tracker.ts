@@ -20,11 +20,21 @@ const MAX_TRACKS = 600;
 
 const slant = ({ geometry }: Track): number => (Number.isNaN(geometry.mapping) ? 1 : geometry.mapping);
 
+function isAnyOutOfLine(links: Track[], time: GpsSeconds): boolean {
+  for (let index = 0; index < links.length; index++) {
+    const { arc, phase } = links[index];
+    if (Math.abs(arc.surprise(time, phase)) > arc.tolerance(time)) return true;
+  }
+  return false;
+}
+
 /** Turns one station's epochs into links with unbroken arcs. */
 export class Tracker {
   /** The last epoch had satellites to use, and none of them on two frequencies. */
   isSingleFrequency = false;
   private readonly tracks = new Map<SatelliteId, Track>();
+  /** By place in the last epoch, which is where a satellite will be in the next. */
+  private readonly placed: (Track | null)[] = [];
   private time: GpsSeconds = NaN;
   private firstTime: GpsSeconds = Infinity;
   private intervalSeconds = 0;
@@ -41,17 +51,20 @@ export class Tracker {
   update({ time, satellites }: Epoch, horizon: Horizon | null): Track[] {
     if (time < this.time) this.endArcs();
     if (time >= this.sweepDue || time < this.time) this.sweep(time);
+    const { placed } = this;
     const links: Track[] = [];
     let candidates = 0;
     for (let index = 0; index < satellites.length; index++) {
       const { satellite, signals, glonassChannel } = satellites[index];
-      const track = this.tracks.get(satellite) ?? this.open(satellite);
-      if (!track) continue;
+      if (index === placed.length || placed[index]?.satellite !== satellite)
+        placed[index] = this.tracks.get(satellite) ?? this.open(satellite);
+      const track = placed[index];
+      if (track === null) continue;
       track.seen = time;
       track.geometry.update(time, horizon, this.orbits);
       if (track.geometry.elevation < this.minElevation) continue;
       candidates++;
-      const needsChannel = glonassChannel === null && systemOf(satellite) === 'R';
+      const needsChannel = glonassChannel === null && track.system === 'R';
       const channel = needsChannel ? this.orbits.glonassChannel(satellite, time) : glonassChannel;
       if (track.read(time, signals, channel)) links.push(track);
     }
@@ -70,6 +83,7 @@ export class Tracker {
 
   endArcs(): void {
     this.tracks.clear();
+    this.placed.length = 0;
   }
 
   pack(packer: Packer): void {
@@ -100,6 +114,7 @@ export class Tracker {
 
   private sweep(time: GpsSeconds): void {
     this.sweepDue = time + FORGET_SECONDS;
+    this.placed.length = 0;
     for (const track of this.tracks.values()) {
       if (time - track.seen > FORGET_SECONDS) this.tracks.delete(track.satellite);
     }
@@ -110,7 +125,7 @@ export class Tracker {
   }
 
   private followArcs(links: Track[], time: GpsSeconds): void {
-    const shared = this.sharedSurprise(links, time);
+    const shared = isAnyOutOfLine(links, time) ? this.sharedSurprise(links, time) : 0;
     for (let index = 0; index < links.length; index++) {
       const track = links[index];
       const { arc, phase, wideLane } = track;
@@ -131,9 +146,8 @@ export class Tracker {
     }
   }
 
-  /** The vertical step that the links have in common, as in a flare; 0 while none is out of line. */
+  /** The vertical step that the links have in common, as in a flare. */
   private sharedSurprise(links: Track[], time: GpsSeconds): Tecu {
-    if (!links.some(({ arc, phase }) => Math.abs(arc.surprise(time, phase)) > arc.tolerance(time))) return 0;
     const surprises = links
       .filter((track) => this.isRecent(track, time) && !track.lostLock && !Number.isNaN(track.phase))
       .map((track) => track.arc.surprise(time, track.phase) / slant(track));

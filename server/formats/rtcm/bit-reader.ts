@@ -20,29 +20,25 @@ export class BitReader {
     return this.lengthBits - this.position;
   }
 
-  /** For fields of up to 25 bits. */
-  unsignedAt(position: number, width: number): number {
-    return (this.data.getInt32(this.firstByte + (position >> 3)) << (position & 7)) >>> (32 - width);
-  }
-
-  /** Two's complement, for fields of up to 25 bits. */
-  signedAt(position: number, width: number): number {
-    return (this.data.getInt32(this.firstByte + (position >> 3)) << (position & 7)) >> (32 - width);
+  /**
+   * The bits from `position` on, of which the first 25 are good. To keep a field, shift right by 32 less its
+   * width: with `>>>` for an unsigned one, and with `>>` for two's complement.
+   */
+  wordAt(position: number): number {
+    return this.data.getInt32((this.firstByte + (position >> 3)) | 0) << (position & 7);
   }
 
   /** For fields of up to 49 bits. The parts are joined by multiplying, since shifts stop at 32. */
   unsigned(width: number): number {
-    const start = this.position;
+    const word = this.wordAt(this.position);
     this.position += width;
-    if (width <= 25) return this.unsignedAt(start, width);
-    return this.unsignedAt(start, width - 24) * 2 ** 24 + this.unsignedAt(start + width - 24, 24);
+    return width <= 25 ? word >>> (32 - width) : this.withLast24(word >>> (56 - width));
   }
 
   signed(width: number): number {
-    const start = this.position;
+    const word = this.wordAt(this.position);
     this.position += width;
-    if (width <= 25) return this.signedAt(start, width);
-    return this.signedAt(start, width - 24) * 2 ** 24 + this.unsignedAt(start + width - 24, 24);
+    return width <= 25 ? word >> (32 - width) : this.withLast24(word >> (56 - width));
   }
 
   /** A sign bit and a magnitude, as GLONASS sends numbers. */
@@ -56,5 +52,9 @@ export class BitReader {
 
   skip(width: number): void {
     this.position += width;
+  }
+
+  private withLast24(high: number): number {
+    return high * 2 ** 24 + (this.wordAt(this.position - 24) >>> 8);
   }
 }

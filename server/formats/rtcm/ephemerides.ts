@@ -2,7 +2,7 @@ import type { GlonassEphemeris, GroupDelays, KeplerEphemeris, Vector3 } from '..
 import { satelliteId } from '../../gnss/signals.js';
 import { BEIDOU_LAG_SECONDS, DAY_SECONDS, WEEK_SECONDS, type GpsSeconds } from '../../gnss/time.js';
 import type { BitReader } from './bit-reader.js';
-import { type FieldName, KEPLER_LAYOUTS, type KeplerLayout } from './kepler-layouts.js';
+import { type Field, type FieldName, KEPLER_LAYOUTS, type KeplerLayout } from './kepler-layouts.js';
 import { glonassChannelOf } from './observation-message.js';
 
 const GROUP_DELAY_NAMES = ['tgd', 'bgdE5a', 'bgdE5b', 'tgd1', 'tgd2'] as const;
@@ -19,17 +19,24 @@ function isOrbitRadius(radiusM: number): boolean {
   return radiusM > 2e7 && radiusM < 5e7;
 }
 
+/** Into `values`. False if the message ends early. */
+function readFields(fields: Field[], bits: BitReader): boolean {
+  for (let index = 0; index < fields.length; index++) {
+    const { name, bits: width, isSigned, scale } = fields[index];
+    if (bits.remaining < width) return false;
+    if (name === null) bits.skip(width);
+    else values[name] = (isSigned ? bits.signed(width) : bits.unsigned(width)) * scale;
+  }
+  return true;
+}
+
 /**
  * Null if the message is malformed. Its `referenceTime` is by the week as sent, which may have wrapped or be
  * plain wrong.
  */
 export function decodeKepler(layout: KeplerLayout, bits: BitReader): KeplerEphemeris | null {
   for (const name of GROUP_DELAY_NAMES) values[name] = NaN;
-  for (const { name, bits: width, isSigned, scale } of layout.fields) {
-    if (bits.remaining < width) return null;
-    if (name === null) bits.skip(width);
-    else values[name] = (isSigned ? bits.signed(width) : bits.unsigned(width)) * scale;
-  }
+  if (!readFields(layout.fields, bits)) return null;
   const { number, toeSecondOfWeek, sqrtSemiMajorAxis } = values;
   if (number === 0 || toeSecondOfWeek >= WEEK_SECONDS || !isOrbitRadius(sqrtSemiMajorAxis ** 2)) return null;
 

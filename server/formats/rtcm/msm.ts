@@ -1,7 +1,7 @@
 /** Multiple Signal Messages, 1071 to 1137 (RTCM 10403.3). The data fields are named by their DF numbers. */
-import { keepSignals, takeSatellite, takeSignal } from '../../gnss/observation-pool.js';
+import { takeSatellite } from '../../gnss/observation-pool.js';
 import type { SatelliteObservation } from '../../gnss/records.js';
-import { satelliteId, type System } from '../../gnss/signals.js';
+import { satelliteIds, type System } from '../../gnss/signals.js';
 import { BEIDOU_LAG_SECONDS } from '../../gnss/time.js';
 import type { BitReader } from './bit-reader.js';
 import { MSM_SIGNALS } from './msm-signals.js';
@@ -101,27 +101,24 @@ export function decodeMsm(
 }
 
 // Scratch space, valid within one call of readSatellites.
-const satelliteNumbers = new Uint8Array(64);
-const signalIds = new Uint8Array(32);
+const satelliteNumbers = new Int32Array(64);
+const signalIds = new Int32Array(32);
+/** Each cell's place in the cell mask, from 1. */
+const cellPlaces = new Int32Array(MAX_CELLS);
 
-/** Lists the positions, from 1, of the set bits of a mask; returns how many there are. */
-function readMask(bits: BitReader, positions: Uint8Array): number {
+/** Lists the places, from 1, of the set bits of a mask; returns how many there are. */
+function readMask(bits: BitReader, width: number, places: Int32Array): number {
+  const start = bits.position;
   let count = 0;
-  for (let first = 1; first <= positions.length; first += 16) {
-    for (let word = bits.unsigned(16) << 16; word !== 0;) {
+  for (let done = 0; done < width; done += 24) {
+    let word = bits.wordAt(start + done) & (-1 << (32 - Math.min(width - done, 24)));
+    while (word !== 0) {
       const offset = Math.clz32(word);
-      positions[count++] = first + offset;
+      places[count++] = done + offset + 1;
       word ^= 1 << (31 - offset);
     }
   }
-  return count;
-}
-
-function countSetBits(bits: BitReader, width: number): number {
-  let count = 0;
-  for (let left = width; left > 0; left -= 16) {
-    for (let word = bits.unsigned(Math.min(left, 16)); word !== 0; word &= word - 1) count++;
-  }
+  bits.skip(width);
   return count;
 }
 
@@ -132,12 +129,11 @@ function readSatellites(
   hasRates: boolean,
   stats: { unknownSignals: number },
 ): SatelliteObservation[] | null {
-  const satelliteCount = readMask(bits, satelliteNumbers); // DF394
-  const signalCount = readMask(bits, signalIds); // DF395
+  const satelliteCount = readMask(bits, 64, satelliteNumbers); // DF394
+  const signalCount = readMask(bits, 32, signalIds); // DF395
   const maskBits = satelliteCount * signalCount;
   if (maskBits > MAX_CELLS || maskBits > bits.remaining) return null;
-  let maskAt = bits.position;
-  const cellCount = countSetBits(bits, maskBits); // DF396
+  const cellCount = readMask(bits, maskBits, cellPlaces); // DF396
 
   // Each field is sent for all satellites, or all cells, before the next field. These are the columns' starts.
   const { rangeBits, rangeUnitM, phaseBits, phaseUnitM, lockBits, lockSeconds, cnrBits, cnrUnitDbHz } =
@@ -156,47 +152,46 @@ function readSatellites(
   if (end - bits.position > bits.remaining) return null;
 
   const codes = MSM_SIGNALS[system];
+  const ids = satelliteIds(system);
   const missingRange = -1 << (rangeBits - 1);
   const missingPhase = -1 << (phaseBits - 1);
   const hasChannels = hasRates && system === 'R';
   const satellites: SatelliteObservation[] = [];
-  let cell = -1;
-  for (let row = 0; row < satelliteCount; row++) {
-    const wholeMs = bits.unsignedAt(wholeMsAt + 8 * row, 8);
-    const roughM = (wholeMs + bits.unsignedAt(fractionAt + 10 * row, 10) / 1024) * LIGHT_MILLISECOND_M;
-    const observation = takeSatellite();
+  for (let row = 0, cell = 0; row < satelliteCount; row++) {
+    const firstPlace = row * signalCount + 1;
+    let rowEnd = cell;
+    while (rowEnd < cellCount && cellPlaces[rowEnd] < firstPlace + signalCount) rowEnd++;
+    const observation = takeSatellite(rowEnd - cell);
     const { signals } = observation;
+    const wholeMs = bits.wordAt(wholeMsAt + 8 * row) >>> 24;
+    const roughM = (wholeMs + (bits.wordAt(fractionAt + 10 * row) >>> 22) / 1024) * LIGHT_MILLISECOND_M;
     let count = 0;
-    for (let column = 0; column < signalCount; column++) {
-      if (bits.unsignedAt(maskAt++, 1) === 0) continue;
-      cell++;
-      const code = codes[signalIds[column]];
+    for (; cell < rowEnd; cell++) {
+      const code = codes[signalIds[cellPlaces[cell] - firstPlace]];
       if (code === null) {
         stats.unknownSignals++;
         continue;
       }
-      const range = bits.signedAt(rangeAt + rangeBits * cell, rangeBits);
-      const phase = bits.signedAt(phaseAt + phaseBits * cell, phaseBits);
+      const range = bits.wordAt(rangeAt + rangeBits * cell) >> (32 - rangeBits);
+      const phase = bits.wordAt(phaseAt + phaseBits * cell) >> (32 - phaseBits);
+      const lock = bits.wordAt(lockAt + lockBits * cell) >>> (32 - lockBits);
+      const cnr = bits.wordAt(cnrAt + cnrBits * cell) >>> (32 - cnrBits);
+      const halfCycle = bits.wordAt(halfCycleAt + cell) < 0;
       if (range === missingRange && phase === missingPhase) continue;
-      const cnr = bits.unsignedAt(cnrAt + cnrBits * cell, cnrBits);
-      const signal = takeSignal(signals, count++);
+      const signal = signals[count++];
       signal.code = code;
-      signal.pseudorange = roughM + range * rangeUnitM;
-      signal.phaseRange = roughM + phase * phaseUnitM;
-      signal.cnrDbHz = cnr * cnrUnitDbHz;
-      // Not `missing ? NaN : value`, for which V8 allocates the value.
-      if (range === missingRange) signal.pseudorange = NaN;
-      if (phase === missingPhase) signal.phaseRange = NaN;
-      if (cnr === 0) signal.cnrDbHz = NaN;
-      signal.lockSeconds = lockSeconds[bits.unsignedAt(lockAt + lockBits * cell, lockBits)];
+      signal.pseudorange = range === missingRange ? NaN : roughM + range * rangeUnitM;
+      signal.phaseRange = phase === missingPhase ? NaN : roughM + phase * phaseUnitM;
+      signal.cnrDbHz = cnr === 0 ? NaN : cnr * cnrUnitDbHz;
+      signal.lockSeconds = lockSeconds[lock];
       signal.lossOfLock = false;
-      signal.halfCycle = bits.unsignedAt(halfCycleAt + cell, 1) === 1;
+      signal.halfCycle = halfCycle;
     }
     // Some encoders leave the range of a satellite that they have lost at 0.
     if (wholeMs === MISSING_ROUGH_RANGE || wholeMs === 0 || count === 0) continue;
-    keepSignals(signals, count);
-    observation.satellite = satelliteId(system, satelliteNumbers[row]);
-    observation.glonassChannel = hasChannels ? glonassChannelOf(bits.unsignedAt(infoAt + 4 * row, 4)) : null;
+    if (signals.length !== count) signals.length = count;
+    observation.satellite = ids[satelliteNumbers[row]];
+    observation.glonassChannel = hasChannels ? glonassChannelOf(bits.wordAt(infoAt + 4 * row) >>> 28) : null;
     satellites.push(observation);
   }
   return satellites;

@@ -18,11 +18,12 @@ interface SignalTrack {
   code: SignalCode;
   time: GpsSeconds;
   lockSeconds: number;
-  wasLegacy: boolean;
+  format: ObservationFormat;
   phaseMinusL1CodeM: number;
 }
 
 interface SatelliteTrack {
+  satellite: SatelliteId;
   glonassChannel: number | null;
   /** The number of the last epoch that had the satellite, and its place there. */
   epochNumber: number;
@@ -34,6 +35,8 @@ interface SatelliteTrack {
 /** Joins the messages of an epoch, and adds what needs earlier ones: loss of lock, rollovers and channels. */
 export class SignalTracker {
   private readonly tracks = new Map<SatelliteId, SatelliteTrack>();
+  /** By place in the last epoch, which is where a satellite will be in the next. */
+  private readonly placed: SatelliteTrack[] = [];
   private epochNumber = 0;
 
   learnChannel(satellite: SatelliteId, channel: number): void {
@@ -44,34 +47,39 @@ export class SignalTracker {
     this.epochNumber++;
     const satellites: SatelliteObservation[] = [];
     if (messages.some(({ rank }) => rank !== messages[0].rank)) messages.sort((a, b) => b.rank - a.rank);
-    for (const message of messages) this.addMessage(message, time, satellites);
+    messages.forEach((message) => this.addMessage(message, time, satellites));
     return { time, satellites };
   }
 
   private addMessage(message: ObservationMessage, time: GpsSeconds, joined: SatelliteObservation[]): void {
     const { format, rank, satellites } = message;
+    const { placed, epochNumber } = this;
     for (let row = 0; row < satellites.length; row++) {
       const observation = satellites[row];
       const { signals } = observation;
-      const track = this.trackOf(observation.satellite);
+      const place = joined.length;
+      if (place === placed.length || placed[place].satellite !== observation.satellite)
+        placed[place] = this.trackOf(observation.satellite);
+      const track = placed[place];
       if (observation.glonassChannel !== null) track.glonassChannel = observation.glonassChannel;
-      if (track.epochNumber === this.epochNumber) {
+      if (track.epochNumber === epochNumber) {
         addToEarlier(track, joined[track.place], observation, message, time);
         continue;
       }
-      for (let index = 0; index < signals.length; index++)
-        followPhase(track, observation, signals[index], format, time);
+      for (let index = 0; index < signals.length; index++) followPhase(track, signals[index], format, time);
+      if (format.isLegacy) undoRollovers(track, observation, signals);
       observation.glonassChannel = track.glonassChannel;
-      track.epochNumber = this.epochNumber;
+      track.epochNumber = epochNumber;
       track.rank = rank;
-      track.place = joined.push(observation) - 1;
+      track.place = place;
+      joined.push(observation);
     }
   }
 
   private trackOf(satellite: SatelliteId): SatelliteTrack {
     let track = this.tracks.get(satellite);
     if (!track) {
-      track = { glonassChannel: null, epochNumber: 0, rank: 0, place: 0, signals: [] };
+      track = { satellite, glonassChannel: null, epochNumber: 0, rank: 0, place: 0, signals: [] };
       this.tracks.set(satellite, track);
     }
     return track;
@@ -91,61 +99,59 @@ function addToEarlier(
   for (const signal of observation.signals) {
     if (earlier.signals.some(({ code }) => code === signal.code)) continue;
     earlier.signals.push(signal);
-    followPhase(track, observation, signal, format, time);
+    followPhase(track, signal, format, time);
+    if (format.isLegacy) undoRollovers(track, observation, [signal]);
   }
 }
 
 function followPhase(
-  satellite: SatelliteTrack,
-  observation: SatelliteObservation,
+  { signals: tracks }: SatelliteTrack,
   signal: SignalObservation,
   format: ObservationFormat,
   time: GpsSeconds,
 ): void {
   if (Number.isNaN(signal.phaseRange)) return;
   const { code, lockSeconds } = signal;
-  const tracks = satellite.signals;
-  let index = 0;
-  while (index < tracks.length && tracks[index].code !== code) index++;
-  if (index === tracks.length) {
-    tracks.push({ code, time, lockSeconds, wasLegacy: format.isLegacy, phaseMinusL1CodeM: NaN });
-  } else {
-    // The two families may count whole cycles from different origins.
-    signal.lossOfLock =
-      tracks[index].wasLegacy !== format.isLegacy || lostLock(tracks[index], lockSeconds, format, time);
+  for (let index = 0; index < tracks.length; index++) {
+    const track = tracks[index];
+    if (track.code !== code) continue;
+    const gapSeconds = time - track.time - LOCK_SLACK_SECONDS;
+    if (lockSeconds < track.lockSeconds || lockSeconds < gapSeconds)
+      signal.lossOfLock = lostLock(track.lockSeconds, lockSeconds, gapSeconds, format);
+    if (track.format !== format) {
+      // The two families may count whole cycles from different origins.
+      signal.lossOfLock ||= track.format.isLegacy !== format.isLegacy;
+      track.format = format;
+    }
+    track.time = time;
+    track.lockSeconds = lockSeconds;
+    return;
   }
-  const track = tracks[index];
-  if (format.isLegacy) undoRollover(track, observation, signal);
-  track.time = time;
-  track.lockSeconds = lockSeconds;
-  track.wasLegacy = format.isLegacy;
+  tracks.push({ code, time, lockSeconds, format, phaseMinusL1CodeM: NaN });
 }
 
 /** Lock was lost if its time fell, or if it cannot have lasted through the gap, in which it may have regrown. */
-function lostLock(
-  before: SignalTrack,
-  lockSeconds: number,
-  format: ObservationFormat,
-  time: GpsSeconds,
-): boolean {
-  const gapSeconds = time - before.time - LOCK_SLACK_SECONDS;
-  if (lockSeconds >= before.lockSeconds && lockSeconds >= gapSeconds) return false;
-  const ceiling = format.lockCeilingSeconds(lockSeconds);
-  if (lockSeconds >= gapSeconds) return ceiling <= before.lockSeconds;
+function lostLock(before: number, now: number, gapSeconds: number, format: ObservationFormat): boolean {
+  const ceiling = format.lockCeilingSeconds(now);
+  if (now >= gapSeconds) return ceiling <= before;
   // An indicator at the end of its scale cannot vouch for a longer gap.
-  return ceiling === Infinity || ceiling <= before.lockSeconds + gapSeconds;
+  return ceiling === Infinity || ceiling <= before + gapSeconds;
 }
 
-function undoRollover(
-  track: SignalTrack,
+function undoRollovers(
+  satellite: SatelliteTrack,
   observation: SatelliteObservation,
-  signal: SignalObservation,
+  signals: SignalObservation[],
 ): void {
   const l1Range = observation.signals[0].pseudorange;
-  // Without its channel, a GLONASS rollover stays in the phase and shows as a slip.
-  const frequencyHz = carrierHz(systemOf(observation.satellite), signal.code, observation.glonassChannel);
-  const rolloverM = (LEGACY_ROLLOVER_CYCLES * SPEED_OF_LIGHT_M_S) / frequencyHz;
-  const rollovers = Math.round((track.phaseMinusL1CodeM - (signal.phaseRange - l1Range)) / rolloverM);
-  if (!signal.lossOfLock && !Number.isNaN(rollovers)) signal.phaseRange += rollovers * rolloverM;
-  track.phaseMinusL1CodeM = signal.phaseRange - l1Range;
+  for (const signal of signals) {
+    const track = satellite.signals.find(({ code }) => code === signal.code);
+    if (!track || Number.isNaN(signal.phaseRange)) continue;
+    // Without its channel, a GLONASS rollover stays in the phase and shows as a slip.
+    const frequencyHz = carrierHz(systemOf(observation.satellite), signal.code, observation.glonassChannel);
+    const rolloverM = (LEGACY_ROLLOVER_CYCLES * SPEED_OF_LIGHT_M_S) / frequencyHz;
+    const rollovers = Math.round((track.phaseMinusL1CodeM - (signal.phaseRange - l1Range)) / rolloverM);
+    if (!signal.lossOfLock && !Number.isNaN(rollovers)) signal.phaseRange += rollovers * rolloverM;
+    track.phaseMinusL1CodeM = signal.phaseRange - l1Range;
+  }
 }
