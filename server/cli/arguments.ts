@@ -1,22 +1,22 @@
 import { InvalidArgumentError } from 'commander';
-import type { z } from 'zod';
-import { dateSchema, numberBetween, positionSchema } from '../config/values.js';
+import { numberBetween, type Parser, toDate, toPosition } from '../config/values.js';
+import { errorMessage } from '../input-error.js';
 
-type Parser<T> = (text: string) => T;
-
-function parseWith<T>(schema: z.ZodType<T>): Parser<T> {
+function forCommander<T>(parse: Parser<T>): Parser<T> {
   return (text) => {
-    const result = schema.safeParse(text);
-    if (result.success) return result.data;
-    throw new InvalidArgumentError(`(${result.error.issues[0].message})`);
+    try {
+      return parse(text);
+    } catch (error) {
+      throw new InvalidArgumentError(`(${errorMessage(error)})`);
+    }
   };
 }
 
-export const parsePosition = parseWith(positionSchema);
-export const parseDate = parseWith(dateSchema);
+export const parsePosition = forCommander(toPosition);
+export const parseDate = forCommander(toDate);
 
 export function parseNumber(min: number, max: number): Parser<number> {
-  return parseWith(numberBetween(min, max));
+  return forCommander(numberBetween(min, max));
 }
 
 /** For a flag that may be repeated. */

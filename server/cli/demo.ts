@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { Command } from 'commander';
-import { type Flags, loadConfig } from '../config/load.js';
+import type { Flags } from '../config/flags.js';
+import { loadConfig } from '../config/load.js';
 import { stationSpecs } from '../config/stations.js';
 import { startDemoNetwork } from '../simulator/demo-network.js';
 import { addServerOptions } from './options.js';

@@ -3,8 +3,7 @@ import { Subject } from 'rxjs';
 import type { TecStatus } from '../../shared/rows.js';
 import { tableLabel, toStationId } from '../../shared/station.js';
 import { DAY_MS, isoTime } from '../../shared/units.js';
-import { type Flags, loadConfig } from '../config/load.js';
-import type { Config } from '../config/schema.js';
+import { type FileRunConfig, type Flags, loadFileRunConfig } from '../config/flags.js';
 import { addressOf, tecSettingsOf } from '../config/stations.js';
 import type { RtcmDecoder } from '../formats/rtcm/decoder.js';
 import type { GnssRecord } from '../gnss/records.js';
@@ -25,7 +24,7 @@ const NOTABLE_SHARE = 0.1;
 
 /** Files on their way through one station's chain, with progress and warnings on stderr. */
 export interface FileRun {
-  config: Config;
+  config: FileRunConfig;
   settings: TecSettings;
   station: Station;
   /** The marker's name, or else the first file's. Settled by the first sample. */
@@ -36,7 +35,7 @@ export interface FileRun {
 }
 
 export async function openFileRun(files: string[], flags: Flags, withLinks = true): Promise<FileRun> {
-  const config = await loadConfig(flags);
+  const config = await loadFileRunConfig(flags);
   const [first] = [...files, ...config.nav].map((source) => {
     const address = addressOf(source, config);
     if (address.kind !== 'file')

@@ -1,7 +1,8 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { z } from 'zod';
 import { DAY_MS, isoTime, MINUTE_MS, type UnixMs } from '../../shared/units.js';
-import { type Flags, loadConfig } from '../config/load.js';
+import type { Flags } from '../config/flags.js';
+import { loadConfig } from '../config/load.js';
 import { InputError } from '../input-error.js';
 import { verticalTec } from '../iri/electron-content.js';
 import { iriProfile, type IriProfile, LOWEST_HEIGHT_KM } from '../iri/profile.js';

@@ -21,20 +21,21 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(error.code === 'EPIPE' ? 0 : 1);
 });
 
-const program = new Command('ionowatch')
-  .description('Calibrated ionospheric TEC from GNSS streams and files')
-  .version(VERSION)
-  .configureOutput({ outputError: (text, write) => write(printable(text)) });
-const named = process.argv[2];
-for (const load of Object.hasOwn(COMMANDS, named) ? [COMMANDS[named]] : Object.values(COMMANDS)) {
-  const command = await load();
-  program.addCommand(command.configureOutput(program.configureOutput()));
+async function main(): Promise<void> {
+  const program = new Command('ionowatch')
+    .description('Calibrated ionospheric TEC from GNSS streams and files')
+    .version(VERSION)
+    .configureOutput({ outputError: (text, write) => write(printable(text)) });
+  const named = process.argv[2];
+  for (const load of Object.hasOwn(COMMANDS, named) ? [COMMANDS[named]] : Object.values(COMMANDS)) {
+    const command = await load();
+    program.addCommand(command.configureOutput(program.configureOutput()));
+  }
+  await program.parseAsync();
 }
 
-try {
-  await program.parseAsync();
-} catch (error) {
+main().catch((error: unknown) => {
   if (!(error instanceof InputError)) throw error;
   console.error(`ionowatch: ${printable(error.message)}`);
   process.exitCode = 1;
-}
+});

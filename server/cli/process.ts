@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { Command, Option } from 'commander';
-import { AlertEngine } from '../alerts/alert-engine.js';
-import type { Flags } from '../config/load.js';
+import type { Flags } from '../config/flags.js';
 import { rulesOf } from '../config/stations.js';
 import { csvLine } from '../output/csv.js';
 import {
@@ -16,6 +15,7 @@ import {
 import type { MeasuredSample } from '../tec/sample.js';
 import { type FileRun, openFileRun } from './file-run.js';
 import { addMeasurementOptions } from './options.js';
+import { tuneForShortRun } from './v8-tuning.js';
 
 const FLUSH_CHARACTERS = 65_536;
 const FLUSH_MS = 250;
@@ -31,7 +31,9 @@ const TABLES = {
     rows: (sample) => [stationCells(run.id, sample)],
   }),
   links: (run: FileRun): Table => ({ columns: LINK_COLUMNS, rows: (sample) => linkCells(run.id, sample) }),
-  alerts: (run: FileRun): Table => {
+  alerts: async (run: FileRun): Promise<Table> => {
+    // It brings the schemas of its checkpoints, which take long to load.
+    const { AlertEngine } = await import('../alerts/alert-engine.js');
     const engine = new AlertEngine(run, rulesOf('rules', run.config.rules));
     return { columns: ALERT_COLUMNS, rows: (sample) => engine.judge(sample).map(alertCells) };
   },
@@ -53,13 +55,15 @@ export function processCommand(): Command {
 }
 
 async function printTable(files: string[], flags: ProcessFlags): Promise<void> {
+  tuneForShortRun();
   const run = await openFileRun(files, flags, flags.output !== 'station');
-  const { columns, rows } = TABLES[flags.output](run);
+  const { columns, rows } = await TABLES[flags.output](run);
   const jsonLine = (cells: Cell[]): string =>
     `${JSON.stringify(Object.fromEntries(columns.map((name, index) => [name, cells[index]])))}\n`;
   const line = flags.format === 'csv' ? csvLine : jsonLine;
   let text = flags.format === 'csv' ? csvLine(columns) : '';
   let hasRows = false;
+  const append = (sample: MeasuredSample): void => rows(sample).forEach((cells) => (text += line(cells)));
   const flush = (): void => {
     process.stdout.write(text);
     text = '';
@@ -69,7 +73,7 @@ async function printTable(files: string[], flags: ProcessFlags): Promise<void> {
   try {
     for await (const samples of run.samples()) {
       hasRows = true;
-      for (const sample of samples) for (const cells of rows(sample)) text += line(cells);
+      samples.forEach(append);
       if (text.length >= FLUSH_CHARACTERS) flush();
       if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
     }

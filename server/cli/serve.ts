@@ -1,5 +1,6 @@
 import { Command } from 'commander';
-import { type Flags, loadConfig } from '../config/load.js';
+import type { Flags } from '../config/flags.js';
+import { loadConfig } from '../config/load.js';
 import { isRecorded, stationSpecs } from '../config/stations.js';
 import { InputError } from '../input-error.js';
 import { collect } from './arguments.js';

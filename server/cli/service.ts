@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import { collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import { defaultDataDir } from '../config/data-dir.js';
@@ -14,6 +13,7 @@ import { DEFAULT_RETENTION_MS, type Store } from '../store/store.js';
 import { startWebServer } from '../web/server.js';
 import { iriFolderOf } from './iri-options.js';
 import { createLog } from './log.js';
+import { tuneForService } from './v8-tuning.js';
 
 const SHUTDOWN_LIMIT_MS = 8000;
 
@@ -33,8 +33,7 @@ export async function startService({
   isTransient,
   reload,
 }: ServiceOptions): Promise<string> {
-  // After the burst of a start, V8 takes each epoch's objects for long-lived ones, and allocates them as such.
-  setFlagsFromString('--no-allocation-site-pretenuring');
+  tuneForService();
   const log = createLog(config.log_level);
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });

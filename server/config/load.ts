@@ -1,13 +1,11 @@
 import type { z } from 'zod';
 import { InputError } from '../input-error.js';
 import type { Environment, Settings } from './config-file.js';
+import { flagOf, type Flags } from './flags.js';
 import { type Config, configSchema } from './schema.js';
 
 type Key = keyof Config;
 const KEYS = configSchema.keyof().options;
-
-/** A command's options as commander gives them: in camel case, and still text. */
-export type Flags = Record<string, string | string[] | undefined>;
 
 /** Flags win over the environment, and that over the file. An error names the flag, variable or key at fault. */
 export async function loadConfig(flags: Flags, env: Environment = process.env): Promise<Config> {
@@ -15,7 +13,7 @@ export async function loadConfig(flags: Flags, env: Environment = process.env): 
   const settings: Settings = path ? await (await import('./config-file.js')).readConfigFile(path, env) : {};
   const origins = new Map<PropertyKey, string>();
   for (const key of KEYS) {
-    const flag = flags[key.replaceAll(/_(.)/g, (_, letter: string) => letter.toUpperCase())];
+    const flag = flagOf(flags, key);
     const variable = `IONOWATCH_${key.toUpperCase()}`;
     // IONOWATCH_VERSION is too likely to mean an image's tag.
     const value = flag ?? (key === 'version' ? undefined : env[variable] || undefined);

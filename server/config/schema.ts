@@ -1,28 +1,40 @@
 /** Every setting. The same keys serve the file, the environment (IONOWATCH_KEY) and the flags (--key). */
 import { z } from 'zod';
-import { MAPPINGS } from '../../shared/mapping.js';
 import { STATION_ID_PATTERN } from '../../shared/station.js';
-import { ruleOverridesSchema } from '../alerts/rule-settings.js';
+import { ruleOverridesSchema } from '../alerts/rule-schema.js';
+import { InputError } from '../input-error.js';
 import { webhookSchema } from '../notify/settings.js';
 import { iriOptionsSchema } from '../references/settings.js';
-import { METHODS } from '../tec/settings.js';
 import { webSettingsSchema } from '../web/settings.js';
-import { dateSchema, durationMsSchema, numberBetween, positionSchema, systemsSchema } from './values.js';
+import { MEASUREMENT_PARSERS as MEASUREMENT, numberBetween, type Parser, toDurationMs } from './values.js';
 
+function schemaOf<T>(parse: Parser<T>): z.ZodType<T> {
+  return z.unknown().transform((value, context) => {
+    try {
+      return parse(value);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      context.addIssue(error.message);
+      return z.NEVER;
+    }
+  });
+}
+
+const durationMsSchema = schemaOf(toDurationMs);
 const text = z.string().min(1);
 const oneOrMore = z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(text));
 
 /** Set for all stations at the top level, or for one in its entry. */
 const stationDefaultsSchema = z
   .strictObject({
-    date: dateSchema,
-    speed: numberBetween(0, 1e9),
-    position: positionSchema,
-    mask: numberBetween(0, 89),
-    mapping: z.enum(MAPPINGS),
-    shell_height: numberBetween(100, 2000),
-    systems: systemsSchema,
-    method: z.enum(METHODS),
+    date: schemaOf(MEASUREMENT.date),
+    speed: schemaOf(numberBetween(0, 1e9)),
+    position: schemaOf(MEASUREMENT.position),
+    mask: schemaOf(MEASUREMENT.mask),
+    mapping: schemaOf(MEASUREMENT.mapping),
+    shell_height: schemaOf(MEASUREMENT.shell_height),
+    systems: schemaOf(MEASUREMENT.systems),
+    method: schemaOf(MEASUREMENT.method),
     rules: ruleOverridesSchema,
     ntrip_username: text,
     ntrip_password: text,

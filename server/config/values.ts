@@ -1,55 +1,72 @@
 /** Values that flags, the environment and the configuration file write in the same way. */
-import { z } from 'zod';
-import { DAY_MS, HOUR_MS, MINUTE_MS, type Position } from '../../shared/units.js';
+import { MAPPINGS } from '../../shared/mapping.js';
+import { DAY_MS, HOUR_MS, isoTime, MINUTE_MS, type Position } from '../../shared/units.js';
 import { isSystem, type System, SYSTEMS } from '../gnss/signals.js';
+import { InputError } from '../input-error.js';
+import { METHODS } from '../tec/settings.js';
+
+/** Throws an `InputError` that says what it expected. */
+export type Parser<T> = (value: unknown) => T;
+
+const expected = (form: string): InputError => new InputError(`expected ${form}`);
 
 /** Unlike `Number`, takes no blank text, hexadecimal or infinity. */
-function toNumber(value: unknown): unknown {
-  return typeof value === 'string' && /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i.test(value)
-    ? Number(value)
-    : value;
+const NUMBER = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i;
+
+export function numberBetween(min: number, max: number, name = 'a number'): Parser<number> {
+  return (value) => {
+    const number = typeof value === 'string' && NUMBER.test(value) ? Number(value) : value;
+    if (typeof number === 'number' && number >= min && number <= max) return number;
+    throw expected(`${name} from ${min} to ${max}`);
+  };
 }
 
-export function numberBetween(min: number, max: number, name = 'a number'): z.ZodType<number> {
-  const error = `expected ${name} from ${min} to ${max}`;
-  return z.preprocess(toNumber, z.number(error).min(min, error).max(max, error));
+function oneOf<T extends string>(names: readonly T[]): Parser<T> {
+  return (value) => {
+    if (names.includes(value as T)) return value as T;
+    throw expected(`one of ${names.join(', ')}`);
+  };
 }
 
-const POSITION_FORM = 'expected LAT,LON or LAT,LON,HEIGHT in degrees and metres, such as 17.411,78.551';
-
-export const positionSchema: z.ZodType<Position> = z
-  .preprocess(
-    (value) => (typeof value === 'string' ? value.split(',') : value),
-    z.array(z.unknown(), POSITION_FORM).min(2, POSITION_FORM).max(3, POSITION_FORM),
-  )
-  .transform(([lat, lon, height]): unknown[] => [lat, lon, height ?? 0])
-  .pipe(
-    z.tuple([
-      numberBetween(-90, 90, 'a latitude'),
-      numberBetween(-180, 360, 'a longitude'),
-      numberBetween(-1000, 20_000, 'a height in metres'),
-    ]) as unknown as z.ZodType<[number, number, number], unknown[]>,
-  )
-  .transform(([lat, lon, height]) => ({ lat, lon: lon > 180 ? lon - 360 : lon, height }));
+export function toPosition(value: unknown): Position {
+  const parts: unknown = typeof value === 'string' ? value.split(',') : value;
+  if (!Array.isArray(parts) || parts.length < 2 || parts.length > 3)
+    throw expected('LAT,LON or LAT,LON,HEIGHT in degrees and metres, such as 17.411,78.551');
+  const lat = numberBetween(-90, 90, 'a latitude')(parts[0]);
+  const lon = numberBetween(-180, 360, 'a longitude')(parts[1]);
+  const height = numberBetween(-1000, 20_000, 'a height in metres')(parts[2] ?? 0);
+  return { lat, lon: lon > 180 ? lon - 360 : lon, height };
+}
 
 /** Midnight UTC. */
-export const dateSchema: z.ZodType<Date> = z.iso
-  .date('expected a date as YYYY-MM-DD')
-  .transform((text) => new Date(text));
+export function toDate(value: unknown): Date {
+  const timeMs = typeof value === 'string' && /^\d{4}-\d\d-\d\d$/.test(value) ? Date.parse(value) : NaN;
+  // `Date.parse` takes 30 February for a day in March.
+  if (!Number.isNaN(timeMs) && isoTime(timeMs).slice(0, 10) === value) return new Date(timeMs);
+  throw expected('a date as YYYY-MM-DD');
+}
 
-export const systemsSchema: z.ZodType<System[]> = z
-  .string()
-  .transform((text) => [...text.toUpperCase().replaceAll(/[\s,]/g, '')])
-  .refine(
-    (letters) => letters.length > 0 && letters.every(isSystem),
-    `expected letters from ${SYSTEMS.join('')}`,
-  )
-  .transform((letters) => letters.filter(isSystem));
+function toSystems(value: unknown): System[] {
+  const letters = typeof value === 'string' ? [...value.toUpperCase().replaceAll(/[\s,]/g, '')] : [];
+  if (letters.length > 0 && letters.every(isSystem)) return letters;
+  throw expected(`letters from ${SYSTEMS.join('')}`);
+}
 
 const UNIT_MS: Record<string, number> = { s: 1000, m: MINUTE_MS, h: HOUR_MS, d: DAY_MS };
-const DURATION_FORM = 'expected a duration such as 90s, 5m, 24h or 30d';
 
-export const durationMsSchema: z.ZodType<number> = z
-  .string(DURATION_FORM)
-  .regex(/^[1-9]\d{0,5}[smhd]$/, DURATION_FORM)
-  .transform((text) => Number.parseInt(text) * UNIT_MS[text.slice(-1)]);
+export function toDurationMs(value: unknown): number {
+  if (typeof value === 'string' && /^[1-9]\d{0,5}[smhd]$/.test(value))
+    return Number.parseInt(value) * UNIT_MS[value.slice(-1)];
+  throw expected('a duration such as 90s, 5m, 24h or 30d');
+}
+
+/** The settings that say how a station is measured, by their keys. */
+export const MEASUREMENT_PARSERS = {
+  date: toDate,
+  position: toPosition,
+  mask: numberBetween(0, 89),
+  mapping: oneOf(MAPPINGS),
+  shell_height: numberBetween(100, 2000),
+  systems: toSystems,
+  method: oneOf(METHODS),
+};

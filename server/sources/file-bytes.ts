@@ -1,10 +1,10 @@
 /** A file or pipe as a stream of bytes, with gzip and Unix compression undone. */
-import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { createGunzip } from 'node:zlib';
 import { HEAD_BYTES, identifyFormat, type FileFormat } from '../formats/identify.js';
 import { UnixDecompressor } from '../formats/unix-compress.js';
 import { errorMessage, InputError } from '../input-error.js';
+import { fileChunks, pipeChunks } from './stored-chunks.js';
 
 export const MEBIBYTE = 2 ** 20;
 /** Real files expand about tenfold at most. */
@@ -12,7 +12,6 @@ const MAX_EXPANSION = 100;
 const FREE_EXPANSION_BYTES = 64 * MEBIBYTE;
 /** Servers sometimes compress a compressed file again. */
 const MAX_COMPRESSION_LAYERS = 2;
-const READ_BYTES = 262_144;
 const CHUNK_BYTES = 65_536;
 const SYSTEM_ERRORS: Partial<Record<string, string>> = {
   ENOENT: 'there is no such file',
@@ -33,7 +32,7 @@ export function blameFile(path: string, error: unknown): unknown {
   return new InputError(`${displayName(path)}: ${SYSTEM_ERRORS[code ?? ''] ?? errorMessage(error)}`);
 }
 
-/** Open it, read `chunks()` once, and close it. */
+/** Open it, read `chunks()` once, and close it. A chunk is valid only until the next is asked for. */
 export class FileBytes {
   format: FileFormat = 'empty';
   /** The start of the content, uncompressed. */
@@ -65,7 +64,7 @@ export class FileBytes {
     for (let held = this.head.length; held < length;) {
       const next = await this.layers[0].next();
       if (next.done) break;
-      parts.push(next.value);
+      parts.push(Buffer.from(next.value));
       held += next.value.length;
     }
     this.head = Buffer.concat(parts);
@@ -112,10 +111,9 @@ export class FileBytes {
   }
 
   private async *readStored(): Chunks {
-    const stream = isStandardInput(this.path)
-      ? process.stdin
-      : createReadStream(this.path, { highWaterMark: READ_BYTES });
-    for await (const chunk of stream as AsyncIterable<Buffer>) {
+    const read = this.size === null ? pipeChunks : fileChunks;
+    const chunks: AsyncIterable<Uint8Array> = isStandardInput(this.path) ? process.stdin : read(this.path);
+    for await (const chunk of chunks) {
       this.storedBytesRead += chunk.length;
       yield chunk;
     }

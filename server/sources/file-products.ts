@@ -26,7 +26,7 @@ async function readProduct<Product extends { warnings: string[] }>(
       if (total > MAX_PRODUCT_MEBIBYTES * MEBIBYTE) {
         throw new InputError(`it exceeds the limit of ${MAX_PRODUCT_MEBIBYTES} MiB for ${wanted}`);
       }
-      chunks.push(chunk);
+      chunks.push(Buffer.from(chunk));
     }
     if (file.fault && !file.fault.isCut) throw new InputError(file.fault.message);
     const product = parse(Buffer.concat(chunks));

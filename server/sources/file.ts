@@ -12,8 +12,8 @@ import { FileSurvey, type Recording, type SurveyedFile } from './file-survey.js'
 
 export { readBiasFiles, readIonexFile } from './file-products.js';
 
-/** Keeps a batch small, so that its records stay in the processor's cache and the caller can pause often. */
-const BATCH_BYTES = 16_384;
+/** So little is decoded ahead of the caller that the records stay in the processor's cache. */
+const SLICE_BYTES = 4096;
 
 export interface RecordFileOptions {
   /** When RTCM recordings start, to within three days. By default, the date that they hold. */
@@ -30,6 +30,19 @@ export interface RecordFileOptions {
 
 const warning = (message: string): GnssRecord => ({ kind: 'warning', message });
 
+function* recordsOf(
+  chunk: Uint8Array,
+  decode: (bytes: Uint8Array) => GnssRecord[],
+  path: string,
+): Generator<GnssRecord> {
+  try {
+    for (let at = 0; at < chunk.length; at += SLICE_BYTES)
+      yield* decode(chunk.subarray(at, at + SLICE_BYTES));
+  } catch (error) {
+    throw blameFile(path, error);
+  }
+}
+
 /** One station's files, read in order as one series whose epochs only ever advance. */
 class FileSeries {
   private decoder: RtcmDecoder | null = null;
@@ -43,7 +56,7 @@ class FileSeries {
     private readonly options: RecordFileOptions,
   ) {}
 
-  async *read(surveyed: SurveyedFile, next?: SurveyedFile): AsyncGenerator<GnssRecord[]> {
+  async *read(surveyed: SurveyedFile, next?: SurveyedFile): AsyncGenerator<Iterable<GnssRecord>> {
     const file = surveyed.pipe ?? (await FileBytes.open(surveyed.path));
     const name = displayName(file.path);
     try {
@@ -51,10 +64,9 @@ class FileSeries {
       const reader = isRinex ? new RinexReader(this.options) : this.rtcmDecoder(surveyed);
       const payload = isRinex ? (bytes: Uint8Array) => bytes : payloadReader(file.head);
       const prefix = isRinex ? `${name}: ` : '';
+      const decode = (bytes: Uint8Array): GnssRecord[] => this.admit(reader.push(payload(bytes)), prefix);
       for await (const chunk of file.chunks()) {
-        for (let at = 0; at < chunk.length; at += BATCH_BYTES) {
-          yield this.admit(reader.push(payload(chunk.subarray(at, at + BATCH_BYTES))), prefix);
-        }
+        yield recordsOf(chunk, decode, file.path);
         const bytesRead = this.bytesDone + Math.min(file.storedBytesRead, surveyed.size);
         if (this.totalBytes > 0) this.options.onProgress?.(bytesRead / this.totalBytes);
       }
@@ -127,13 +139,14 @@ class FileSeries {
 /**
  * Reads RINEX and RTCM files, compressed or not, as one station; `-` is standard input. Every file is checked
  * before the first batch, and they are read in the order of their first epochs. Throws `InputError`.
+ * A batch is decoded as it is iterated, which must end before the next is asked for.
  *
- *     for await (const records of readRecordFiles(['day1.crx.gz', 'day2.crx.gz'])) records.forEach(use);
+ *     for await (const batch of readRecordFiles(['a.crx.gz', 'b.crx.gz'])) for (const record of batch) use(record);
  */
 export async function* readRecordFiles(
   paths: string[],
   options: RecordFileOptions = {},
-): AsyncGenerator<GnssRecord[]> {
+): AsyncGenerator<Iterable<GnssRecord>> {
   const dates = new RecordingDates(options);
   const survey = new FileSurvey(dates);
   try {
@@ -148,8 +161,7 @@ export async function* readRecordFiles(
     );
     for (const [index, file] of files.entries()) {
       try {
-        for await (const records of series.read(file, files[index + 1]))
-          if (records.length > 0) yield records;
+        yield* series.read(file, files[index + 1]);
       } catch (error) {
         throw blameFile(file.path, error);
       }

@@ -3,11 +3,13 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { findProgram } from '../../scripts/peers.js';
 import { median } from '../../shared/statistics.js';
+import { MAIN } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
-import { round, SIMULATED_DATE, simulatedFile, timed, timedProcess } from './measure.js';
+import { round, SIMULATED_DATE, simulatedFile, timed } from './measure.js';
 
-const RUNS = 3;
+const RUNS = 7;
 const reference = (path: string) => fileURLToPath(new URL(`../../../shared/data/${path}`, import.meta.url));
+const processSeconds = (args: string[]) => timed(process.execPath, [MAIN, 'process', ...args]).seconds;
 
 function againstConvbin(path: string, date: string, time: string) {
   const folder = scratchFolder();
@@ -24,7 +26,7 @@ function againstConvbin(path: string, date: string, time: string) {
     path,
   ];
   const runs = Array.from({ length: RUNS }, () => ({
-    ours: timedProcess([path, '--date', date, '--output', 'station']).seconds,
+    ours: processSeconds([path, '--date', date, '--output', 'station']),
     theirs: timed(findProgram('convbin')!, convbin).seconds,
   }));
   const [ours, theirs] = [median(runs.map((run) => run.ours)), median(runs.map((run) => run.theirs))];
@@ -35,7 +37,7 @@ function againstConvbin(path: string, date: string, time: string) {
   };
 }
 
-/** Whole processes, taking turns; the median of three runs each. */
+/** Whole processes, taking turns; the median of their runs. */
 export async function benchProcessSpeed() {
   if (!findProgram('convbin')) return console.log('Skipped: needs convbin, from the rtklib package.');
   const rows = { 'six simulated hours': againstConvbin(simulatedFile(6), SIMULATED_DATE, '00:00:00') };
@@ -48,7 +50,7 @@ export async function benchProcessSpeed() {
       reference('days/products-2024-010/BRDC00IGS_R_20240100000_01D_MN.rnx.gz'),
     ];
     rows['BELE-2024-010'] = {
-      'process (s)': round(median(Array.from({ length: RUNS }, () => timedProcess(day).seconds)), 2),
+      'process (s)': round(median(Array.from({ length: RUNS }, () => processSeconds(day))), 2),
     };
   } else console.log('The real files are skipped: needs ../shared.');
   console.table(rows);

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { loadFileRunConfig } from '../../server/config/flags.js';
 import { loadConfig } from '../../server/config/load.js';
 import { stationSpecs } from '../../server/config/stations.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -32,6 +33,23 @@ describe('settings', () => {
       position: { lat: -35.3, lon: -150, height: 0 },
       allowed_origins: ['https://a.example', 'https://b.example'],
     });
+  });
+
+  it('are the same for a run of files, with or without the schema', async () => {
+    const place = { date: '2024-02-29', position: '-35.3,210,600', nav: ['a', 'b'], biases: ['c'] };
+    const flags = {
+      ...place,
+      mask: '5',
+      mapping: 'mslm',
+      shellHeight: '4e2',
+      systems: 'g,e',
+      method: 'paper',
+    };
+    const quick = await loadFileRunConfig(flags, {});
+    expect(Object.keys(quick)).toHaveLength(Object.keys(flags).length);
+    expect(await loadConfig(flags, {})).toMatchObject(quick);
+    expect(await loadFileRunConfig({}, { IONOWATCH_MASK: '7' })).toMatchObject({ mask: 7 });
+    expect(await loadFileRunConfig({ config: file('mask: 8') }, {})).toMatchObject({ mask: 8 });
   });
 
   it('let a station override the defaults, with variables filled in and paths beside the file', async () => {
@@ -75,9 +93,12 @@ describe('an error names', () => {
     [{ position: '91,0' }, {}, /^--position: expected a latitude/],
     [{ date: '2024-02-30' }, {}, /^--date: /],
     [{ systems: 'GX' }, {}, /^--systems: /],
+    [{ mapping: 'flat' }, {}, /^--mapping: expected one of slm, mslm, mslm-code$/],
+    [{ nav: [''] }, {}, /^--nav: /],
     [{}, { IONOWATCH_PORT: 'eighty' }, /^IONOWATCH_PORT: /],
   ])('the flag or variable: %j %j', async (flags, env, message) => {
     await expect(loadConfig(flags, env)).rejects.toThrow(message);
+    await expect(loadFileRunConfig(flags, env)).rejects.toThrow(message);
   });
 
   it.each([

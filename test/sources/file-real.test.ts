@@ -93,7 +93,7 @@ describeWith(['reference data'], 'real days', () => {
     const counts = new Map<string, number>();
     let widestSpread = 0;
     for await (const records of readRecordFiles([path])) {
-      for (const { satellite, signals } of records.flatMap((record) =>
+      for (const { satellite, signals } of [...records].flatMap((record) =>
         record.kind === 'epoch' ? record.epoch.satellites : [],
       )) {
         const ranges = signals.map(({ pseudorange }) => pseudorange).filter(Number.isFinite);

@@ -82,8 +82,9 @@ describe('several files', () => {
       made.navigationText(3.04, [made.navigationRecord(3, 'G01', made.keplerOrbit())]),
     );
     const batches = readRecordFiles([part(0, 5), navigation]);
-    expect((await batches.next()).value).toMatchObject([{ kind: 'ephemeris' }]);
-    await batches.return(undefined);
+    const kinds = [];
+    for await (const batch of batches) for (const { kind } of batch) kinds.push(kind);
+    expect(kinds[0]).toBe('ephemeris');
   });
 
   it('reads a named pipe', async () => {

@@ -4,7 +4,8 @@ import { applyOverrides, type Controls, RULE_NAMES } from '../../../shared/alert
 import type { WebhookTestResult } from '../../../shared/protocol.js';
 import type { Station } from '../../../shared/station.js';
 import { isoTime, MINUTE_MS } from '../../../shared/units.js';
-import { ruleOverridesSchema, ruleProblem } from '../../alerts/rule-settings.js';
+import { ruleOverridesSchema } from '../../alerts/rule-schema.js';
+import { ruleProblem } from '../../alerts/rule-settings.js';
 import { Refusal } from '../refusal.js';
 import { toStation } from '../stations/views.js';
 import { type Api, type ApiContext, requireStation } from './context.js';

@@ -14,7 +14,7 @@ import type {
 import { type SampleRow, TEC_STATUSES } from '../../../shared/rows.js';
 import type { Station } from '../../../shared/station.js';
 import { alertSchema } from '../../alerts/alert-schema.js';
-import { ruleOverridesSchema, rulesSchema } from '../../alerts/rule-settings.js';
+import { ruleOverridesSchema, rulesSchema } from '../../alerts/rule-schema.js';
 
 const time = z.string().meta({ format: 'date-time' });
 const measured = z.number().nullable();
