@@ -1,9 +1,11 @@
+import { basename } from 'node:path';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { from, type Observable } from 'rxjs';
+import { catchError, from, map, type Observable } from 'rxjs';
 import type { ReplaySpec } from '../config/stations.js';
 import type { RtcmDecoder } from '../formats/rtcm/decoder.js';
 import type { GnssRecord } from '../gnss/records.js';
 import { gpsToUnixMs } from '../gnss/time.js';
+import { InputError } from '../input-error.js';
 import { readRecordFiles } from '../sources/file.js';
 import type { StationLease } from '../store/store.js';
 import type { Feed, FeedListener } from './feed.js';
@@ -30,11 +32,23 @@ export class ReplayFeed implements Feed {
   }
 
   records(lease: StationLease): Observable<GnssRecord> {
-    return from(this.paced(lease));
+    return from(this.paced(lease)).pipe(
+      map((record) =>
+        record.kind === 'warning' ? { ...record, message: this.withoutFolders(record.message) } : record,
+      ),
+      catchError((error: unknown) => {
+        throw error instanceof InputError ? new InputError(this.withoutFolders(error.message)) : error;
+      }),
+    );
   }
 
   async close(): Promise<void> {
     this.closing.abort();
+  }
+
+  /** Every viewer sees a station's messages. */
+  private withoutFolders(message: string): string {
+    return this.spec.paths.reduce((text, path) => text.replaceAll(path, () => basename(path)), message);
   }
 
   private async *paced(lease: StationLease): AsyncGenerator<GnssRecord> {

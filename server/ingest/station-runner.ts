@@ -21,6 +21,8 @@ const TICK_MS = 1000;
 const CHECKPOINT_MS = MINUTE_MS;
 /** By the data's time, which a replay or a backlog outruns the clock with. */
 const MAX_UNSAVED_MS = 5 * MINUTE_MS;
+/** No worker will take over a removed station's webhook queue, so it is given this long to empty. */
+const FAREWELL_MS = MINUTE_MS;
 
 interface Tenure {
   lease: StationLease;
@@ -118,16 +120,17 @@ export class StationRunner {
       this.write({ alerts, checkpoints: this.checkpoints() });
     }
     this.tenure = null;
-    tenure?.dispatcher.close();
+    if (retire) setTimeout(() => tenure?.dispatcher.close(), FAREWELL_MS).unref();
+    else tenure?.dispatcher.close();
     await Promise.all([closing, tenure?.lease.release({ retire })]);
   }
 
   private store({ sample, alerts }: JudgedSample): void {
     this.monitor.measured(sample);
     this.unsavedFromMs ??= sample.timeMs;
-    this.context.counters.observeSample(sample, isRecorded(this.spec));
     if (alerts.length > 0 || sample.status !== this.published?.status) this.write({ sample, alerts });
     else this.tenure?.lease.write({ sample });
+    this.context.counters.observeSample(sample, isRecorded(this.spec));
   }
 
   private tick(): void {

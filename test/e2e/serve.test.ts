@@ -94,16 +94,19 @@ it('flushes on SIGTERM, guards its folder, and after a restart or kill -9 is cal
 });
 
 it('adds and removes stations on SIGHUP without touching the others, and survives a bad file', async (context) => {
-  const { serve, network } = rig(context);
-  const sky = await network(['SIM-A', 'SIM-B', 'SIM-C']);
+  const { serve, network, webhook } = rig(context);
+  const [sky, hook] = [await network(['SIM-A', 'SIM-B', 'SIM-C']), await webhook()];
   const configOf = (...names: string[]) => ({
     date: DATE,
+    rules: { stale: { hold_seconds: 1 } },
+    webhooks: [{ name: 'ops', url: hook.url, stations: ['SIM-B'] }],
     stations: names.map((name) => ({ source: sky.url(name) })),
   });
   const config = writeConfig(configOf('SIM-A', 'SIM-B'));
   const server = await serve(['--config', config]);
   const ids = async () => (await server.get('stations')).map(({ id }) => id);
   await eventually(ids).toEqual(['SIM-A', 'SIM-B']);
+  await eventually(() => hook.accepted).toEqual([expect.stringContaining('firing')]);
 
   writeFileSync(config, 'stations: 7');
   server.child.kill('SIGHUP');
@@ -116,6 +119,19 @@ it('adds and removes stations on SIGHUP without touching the others, and survive
     { total: 1, open: 0 },
   ];
   await eventually(() => sky.connections).toEqual({ 'SIM-A': open, 'SIM-B': closed, 'SIM-C': open });
+  await eventually(() => hook.accepted[1]).toMatch(/resolved.*The station was removed/);
+});
+
+it('shows viewers the names of replayed files, and not their folders', async (context) => {
+  const folder = scratchFolder();
+  const [twice, missing] = [join(folder, 'twice.rtcm3'), join(folder, 'missing.rtcm3')];
+  await runCli(['simulate', '--out', twice, '--hours', '0.01', '--date', DATE]);
+  const config = writeConfig({ speed: 0, stations: [{ source: [twice, twice] }, { source: missing }] });
+  const server = await rig(context).serve(['--config', config]);
+  const shown = async () =>
+    JSON.stringify([await server.get('stations/twice'), await server.get('stations')]);
+  await eventually(shown).toMatch(/twice\.rtcm3: left out.*missing\.rtcm3: there is no such file/);
+  expect(await shown()).not.toContain(folder);
 });
 
 it('records a stream that `process` replays to the same numbers', async (context) => {
