@@ -13,7 +13,6 @@ export class ApiError extends Error {
 }
 
 export const isUnauthorized = (error: unknown): boolean => error instanceof ApiError && error.status === 401;
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 export type Query = Record<string, string | number | boolean>;
 

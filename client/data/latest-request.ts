@@ -1,4 +1,4 @@
-import { messageOf } from './api.js';
+import { errorMessage } from '../../shared/errors.js';
 
 const RETRY_MS = 3000;
 
@@ -23,7 +23,7 @@ export class LatestRequest {
     const retry = (): void => void (this.timer = setTimeout(() => this.start(request, accept), RETRY_MS));
     request().then(
       (body) => settle(null, () => accept(body)),
-      (error) => settle(messageOf(error), retry),
+      (error) => settle(errorMessage(error), retry),
     );
   }
 

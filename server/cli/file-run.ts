@@ -5,15 +5,15 @@ import { tableLabel, toStationId } from '../../shared/station.js';
 import { DAY_MS, isoTime } from '../../shared/units.js';
 import { type FileRunConfig, type Flags, loadFileRunConfig } from '../config/flags.js';
 import { addressOf, tecSettingsOf } from '../config/stations.js';
-import type { RtcmDecoder } from '../formats/rtcm/decoder.js';
+import type { RtcmStats } from '../formats/rtcm/decoder.js';
 import type { GnssRecord } from '../gnss/records.js';
 import { InputError } from '../input-error.js';
 import { measure } from '../pipeline/chain.js';
-import { loadNavigationFiles } from '../pipeline/navigation-files.js';
+import { loadBiasFiles, loadNavigationFiles } from '../pipeline/navigation-files.js';
 import { Sky } from '../pipeline/sky.js';
 import { Station } from '../pipeline/station.js';
 import { TEC_STATUS_MESSAGES } from '../pipeline/status-messages.js';
-import { readBiasFiles, readRecordFiles } from '../sources/file.js';
+import { readRecordFiles } from '../sources/file.js';
 import type { MeasuredSample } from '../tec/sample.js';
 import type { TecSettings } from '../tec/settings.js';
 import { Progress } from './progress.js';
@@ -46,8 +46,7 @@ export async function openFileRun(files: string[], flags: Flags, withLinks = tru
   const onWarning = (message: string): void => progress.note(`warning: ${message}`);
   const sky = new Sky();
   const fallbackNear = await loadNavigationFiles(config.nav, sky, config.date, onWarning);
-  const biases = config.biases.length > 0 ? await readBiasFiles(config.biases) : undefined;
-  biases?.warnings.forEach(onWarning);
+  const biases = await loadBiasFiles(config.biases, onWarning);
   const settings = tecSettingsOf(config);
   const station = new Station({ settings, sky, biases, withLinks, ownsEpochs: true, onWarning });
   let id: string | undefined;
@@ -59,7 +58,7 @@ export async function openFileRun(files: string[], flags: Flags, withLinks = tru
     let failure: { error: unknown } | undefined;
     let share = '';
     let tidiedMs = -Infinity;
-    let decoder: RtcmDecoder | undefined;
+    const decoded: RtcmStats[] = [];
     records.pipe(measure(station)).subscribe({
       next: (sample) => {
         counts.set(sample.status, (counts.get(sample.status) ?? 0) + 1);
@@ -72,7 +71,7 @@ export async function openFileRun(files: string[], flags: Flags, withLinks = tru
       fallbackNear,
       glonassChannel: (satellite, time) => sky.orbits.glonassChannel(satellite, time),
       onProgress: (done) => (share = `, ${Math.floor(100 * done)}% of the input`),
-      onRtcm: (opened) => (decoder = opened),
+      onRtcm: ({ stats }) => decoded.push(stats),
     });
     try {
       for await (const batch of batches) {
@@ -88,7 +87,8 @@ export async function openFileRun(files: string[], flags: Flags, withLinks = tru
     } finally {
       progress.clear();
     }
-    if (decoder?.stats.crcErrors) onWarning(`${decoder.stats.crcErrors} damaged RTCM frames were skipped.`);
+    const damaged = decoded.reduce((sum, { crcErrors }) => sum + crcErrors, 0);
+    if (damaged > 0) onWarning(`${damaged} damaged RTCM frames were skipped.`);
     if (station.simulated) progress.note('This data is simulated.');
     explainMissingValues(files, counts, onWarning);
   }

@@ -6,9 +6,8 @@ import type { Config } from '../config/schema.js';
 import { addressOf, isRecorded, networkSpec, type StationSpec } from '../config/stations.js';
 import type { Ephemeris } from '../gnss/ephemeris.js';
 import { errorMessage } from '../input-error.js';
-import { loadNavigationFiles } from '../pipeline/navigation-files.js';
+import { loadBiasFiles, loadNavigationFiles } from '../pipeline/navigation-files.js';
 import { Sky } from '../pipeline/sky.js';
-import { readBiasFiles } from '../sources/file.js';
 import type { Store } from '../store/store.js';
 import { IngestCounters, registerIngestMetrics } from './metrics.js';
 import { NavigationStream } from './navigation-stream.js';
@@ -36,9 +35,9 @@ export async function startIngest(
   const networkSpecs = addresses.flatMap((address) =>
     address.kind === 'file' ? [] : [networkSpec(address, config)],
   );
-  const navigationDate = await loadNavigationFiles(files, sky, config.date, (message) => log.warn(message));
-  const biases = config.biases.length > 0 ? await readBiasFiles(config.biases) : undefined;
-  for (const warning of biases?.warnings ?? []) log.warn(warning);
+  const onWarning = (message: string): void => log.warn(message);
+  const navigationDate = await loadNavigationFiles(files, sky, config.date, onWarning);
+  const biases = await loadBiasFiles(config.biases, onWarning);
 
   // Subscribed after the files are loaded: every worker reads those itself.
   const subscriptions = newEphemerides

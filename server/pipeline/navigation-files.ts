@@ -1,8 +1,9 @@
 import type { GnssRecord } from '../gnss/records.js';
+import type { SatelliteBiases } from '../gnss/satellite-biases.js';
 import { gpsToUnixMs } from '../gnss/time.js';
 import { InputError } from '../input-error.js';
 import { median } from '../../shared/statistics.js';
-import { readRecordFiles } from '../sources/file.js';
+import { readBiasFiles, readRecordFiles } from '../sources/file.js';
 import { isSimulator, type Sky } from './sky.js';
 
 /** Passes on the orbits and maps of a source that is read for nothing else. */
@@ -42,4 +43,14 @@ export async function loadNavigationFiles(
     if (times.length > 0) date ??= new Date(gpsToUnixMs(median(times)));
   }
   return date;
+}
+
+export async function loadBiasFiles(
+  paths: string[],
+  onWarning: (message: string) => void,
+): Promise<SatelliteBiases | undefined> {
+  if (paths.length === 0) return undefined;
+  const biases = await readBiasFiles(paths);
+  for (const warning of biases.warnings) onWarning(warning);
+  return biases;
 }

@@ -1,10 +1,12 @@
 import type { ReferenceRow, References } from '../../shared/protocol.js';
-import { HOUR_MS, isoTime, MINUTE_MS, type Position, type Tecu, type UnixMs } from '../../shared/units.js';
+import { HOUR_MS, isoTime, MINUTE_MS, type Position, type UnixMs } from '../../shared/units.js';
 import type { IonexMaps } from '../formats/ionex.js';
 import { iriAt, type IriModel } from '../iri/electron-content.js';
 import { ionexVtec } from '../maps/ionex-vtec.js';
+import { rounded } from '../output/rows.js';
 
 const STEPS_MS = [1, 2, 5, 10, 15, 30].map((minutes) => minutes * MINUTE_MS);
+const STEPS_PER_TECU = 100;
 const USUAL_ROWS = 360;
 /** The step stays at an hour, which still draws the daily cycle, for as long as this many rows allow. */
 const MAX_ROWS = 1500;
@@ -24,8 +26,6 @@ export function gridOver(fromMs: UnixMs, toMs: UnixMs): TimeGrid {
   return { firstMs: first * stepMs, stepMs, count: Math.max(0, Math.ceil(toMs / stepMs) - first + 1) };
 }
 
-const rounded = (tec: Tecu | null): Tecu | null => (tec === null ? null : Math.round(tec * 100) / 100);
-
 export function referenceSeries(
   iri: IriModel | string,
   maps: IonexMaps[],
@@ -40,10 +40,10 @@ export function referenceSeries(
     if (!isKnown) problem ??= tec;
     return {
       time: isoTime(timeMs),
-      tec_nequick: isKnown ? rounded(tec.nequick) : null,
-      tec_iri01corr: isKnown ? rounded(tec.iri01corr) : null,
-      tec_iri2001: isKnown ? rounded(tec.iri2001) : null,
-      map_vtec: rounded(ionexVtec(maps, position, timeMs)),
+      tec_nequick: isKnown ? rounded(tec.nequick, STEPS_PER_TECU) : null,
+      tec_iri01corr: isKnown ? rounded(tec.iri01corr, STEPS_PER_TECU) : null,
+      tec_iri2001: isKnown ? rounded(tec.iri2001, STEPS_PER_TECU) : null,
+      map_vtec: rounded(ionexVtec(maps, position, timeMs), STEPS_PER_TECU),
     };
   });
   return { rows, iri_problem: problem };

@@ -1,3 +1,4 @@
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { parseCsv, runCli } from '../support/cli.js';
@@ -29,6 +30,15 @@ describe('process', () => {
     const json = JSON.parse((await runCli(['process', file, '--format', 'ndjson'])).stdout.split('\n')[0]);
     expect(row).toMatchObject({ time: '2024-03-20T00:00:00Z', station: 'cmd_x-simulated', roti: '' });
     expect(json).toMatchObject({ time: row.time, vtec: Number(row.vtec), roti: null });
+  });
+
+  it('counts the damaged frames of every file', async () => {
+    const [damaged, later] = ['damaged', 'later'].map((name) => join(scratchFolder(), name));
+    const bytes = readFileSync(file);
+    bytes[bytes.length >> 1] ^= 1;
+    writeFileSync(damaged, bytes);
+    await runCli(['simulate', '--out', later, '--hours', '0.01', '--date', '2024-03-22']);
+    expect((await runCli(['process', damaged, later])).stderr).toMatch(/\d damaged RTCM frames were skipped/);
   });
 
   it('follows --systems, --mask, --mapping and --shell-height', async () => {

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { messageOf } from '../../data/api.js';
+import { errorMessage } from '../../../shared/errors.js';
 
 /** Something that the user set off, which takes time and can fail. It runs once at a time. */
 export interface Action {
@@ -18,7 +18,7 @@ export function useAction(): Action {
     setState({ isBusy: true, problem: null });
     work().then(
       () => setState({ isBusy: false, problem: null }),
-      (error) => setState({ isBusy: false, problem: messageOf(error) }),
+      (error) => setState({ isBusy: false, problem: errorMessage(error) }),
     );
   };
   const handler: Action['handler'] = (work) => (event) => {
