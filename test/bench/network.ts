@@ -15,7 +15,10 @@ const CLIENTS_PER_STATION = 2;
 const WARM_UP_EPOCHS = Number(process.env.BENCH_WARM_UP ?? 12_000);
 const SETTLING_SECONDS = 10;
 /** These hold every periodic job: filter updates, checkpoints, thinning and a round of all ephemerides. */
-const MEASURED_SECONDS = Number(process.env.BENCH_SECONDS ?? 120);
+const USUAL_SECONDS = 120;
+/** One station needs longer for a 99th percentile that is more than its worst two epochs. */
+const secondsFor = (stationCount: number) =>
+  Number(process.env.BENCH_SECONDS ?? (stationCount === 1 ? 600 : stationCount > 500 ? 30 : USUAL_SECONDS));
 const SATURATED_P99_MS = 1000;
 
 /** Stations spread evenly over the globe, with every epoch encoded beforehand. */
@@ -140,7 +143,7 @@ export async function benchNetwork() {
   const rows = [];
   for (const count of chosen ?? [1, 50, 500, 1000, 1500, 2000, 3000]) {
     console.error(`${count} simulated stations…`);
-    const row = await run(count, count > 500 ? Math.min(30, MEASURED_SECONDS) : MEASURED_SECONDS);
+    const row = await run(count, secondsFor(count));
     rows.push(row);
     if (row.lost > 0 || row['p99 ms'] > SATURATED_P99_MS) break;
   }

@@ -82,9 +82,11 @@ export class StationDirectory {
     if (!entry) return change.kind === 'state' ? this.read() : undefined;
 
     if (change.kind === 'sample') {
-      entry.newest = packed(change.sample);
+      entry.newest = change.sample;
       entry.trend.add(change.sample);
       this.events.next(change);
+      // Only now, so that clients do not wait for it.
+      entry.newest = packed(change.sample);
     } else if (change.kind === 'state') {
       const urgent = entry.offline !== null || headline(entry.state) !== headline(change.state);
       entry.state = change.state;
