@@ -15,7 +15,7 @@ import {
 import type { MeasuredSample } from '../tec/sample.js';
 import { type FileRun, openFileRun } from './file-run.js';
 import { addMeasurementOptions } from './options.js';
-import { tuneV8 } from './v8-tuning.js';
+import { tuneForFiles } from './v8-tuning.js';
 
 const FLUSH_CHARACTERS = 65_536;
 const FLUSH_MS = 250;
@@ -55,7 +55,7 @@ export function processCommand(): Command {
 }
 
 async function printTable(files: string[], flags: ProcessFlags): Promise<void> {
-  tuneV8();
+  tuneForFiles();
   const run = await openFileRun(files, flags, flags.output !== 'station');
   const { columns, rows } = await TABLES[flags.output](run);
   const jsonLine = (cells: Cell[]): string =>

@@ -13,7 +13,7 @@ import { DEFAULT_RETENTION_MS, type Store } from '../store/store.js';
 import { startWebServer } from '../web/server.js';
 import { iriFolderOf } from './iri-options.js';
 import { createLog } from './log.js';
-import { tuneV8 } from './v8-tuning.js';
+import { tuneForStreams } from './v8-tuning.js';
 
 const SHUTDOWN_LIMIT_MS = 8000;
 
@@ -33,7 +33,7 @@ export async function startService({
   isTransient,
   reload,
 }: ServiceOptions): Promise<string> {
-  tuneV8();
+  tuneForStreams();
   const log = createLog(config.log_level);
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });

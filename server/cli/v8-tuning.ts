@@ -1,14 +1,36 @@
-import { setFlagsFromString } from 'node:v8';
+/** Sets V8 up for each kind of run. No result changes. */
+import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 
 /** Later releases have another compiler in between, and complain of settings that they lack. */
 const IS_NODE_20 = process.versions.node.startsWith('20.');
+/** Out of step with epochs, which come on the second. */
+const TIDY_MS = 1370;
 
-/** Sets V8 up for a stream of epochs. No result changes. */
-export function tuneV8(): void {
-  // After the burst of a start, V8 takes each epoch's objects for long-lived ones, and allocates them as such.
-  setFlagsFromString('--no-allocation-site-pretenuring');
+export function tuneForFiles(): void {
   // Little survives a collection, so waiting for helper threads takes longer than the work.
   setFlagsFromString('--no-parallel-scavenge');
-  // Small functions are compiled into their callers anyway, and would hold up the compiler's queue.
+  compileLess();
+}
+
+export function tuneForStreams(): void {
+  // After the burst of a start, V8 takes each epoch's objects for long-lived ones, and allocates them as such.
+  setFlagsFromString('--no-allocation-site-pretenuring');
+  compileLess();
+  collectBetweenEpochs();
+}
+
+/** Small functions are compiled into their callers anyway, and would hold up the compiler's queue. */
+function compileLess(): void {
   if (IS_NODE_20) setFlagsFromString('--max-bytecode-size-for-early-opt=0');
+}
+
+/** With few stations V8 shrinks its young space until it fills every few seconds, most often inside an epoch. */
+function collectBetweenEpochs(): void {
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('gc') as (options: { type: 'minor' }) => void;
+  setInterval(() => {
+    const young = getHeapSpaceStatistics().find(({ space_name: name }) => name === 'new_space');
+    if (young && young.space_used_size > young.space_available_size) collect({ type: 'minor' });
+  }, TIDY_MS).unref();
 }
