@@ -101,6 +101,10 @@ export class ByteReader {
     return ((zigzag >>> 1) ^ -(zigzag & 1)) / stepsPerUnit;
   }
 
+  rest(): Buffer {
+    return this.#bytes.subarray(this.#offset);
+  }
+
   ascii(length: number): string {
     const bytes = this.#bytes;
     const start = this.#offset;

@@ -22,15 +22,19 @@ export interface Extremes {
 
 const writer = new ByteWriter();
 
-export function encodeRecord(sample: TecSample, extremes: Extremes[]): Buffer {
+function writeHead(timeMs: UnixMs, extremes: Extremes[]): void {
   writer.count(FORMAT_VERSION);
-  writer.float(sample.timeMs);
+  writer.float(timeMs);
   writer.count(extremes.length);
   for (const { vtecMin, vtecMax, rotiMax } of extremes) {
     writer.quantity(vtecMin, TEC);
     writer.quantity(vtecMax, TEC);
     writer.quantity(rotiMax, TEC);
   }
+}
+
+export function encodeRecord(sample: TecSample, extremes: Extremes[]): Buffer {
+  writeHead(sample.timeMs, extremes);
   writer.quantity(sample.vtec, TEC);
   writer.quantity(sample.vtecSigma, TEC);
   writer.quantity(sample.roti, TEC);
@@ -65,12 +69,22 @@ function writeLink(link: Link, pairs: string[]): void {
   writer.quantity(link.roti, TEC);
 }
 
-export function decodeRecord(record: Buffer): { sample: TecSample; extremes: Extremes[] } {
+/** The same sample, without the cost of decoding it. */
+export function withExtremes(record: Buffer, extremes: Extremes[]): Buffer {
   const reader = new ByteReader(record);
+  writeHead(readHead(reader).timeMs, extremes);
+  return Buffer.concat([writer.take(), reader.rest()]);
+}
+
+function readHead(reader: ByteReader): { timeMs: UnixMs; extremes: Extremes[] } {
   const version = reader.count();
   if (version !== FORMAT_VERSION) throw unknownFormat('A stored sample', version);
-  const timeMs = reader.float();
-  const extremes = readList(reader, readExtremes);
+  return { timeMs: reader.float(), extremes: readList(reader, readExtremes) };
+}
+
+export function decodeRecord(record: Buffer): { sample: TecSample; extremes: Extremes[] } {
+  const reader = new ByteReader(record);
+  const { timeMs, extremes } = readHead(reader);
   const pairs: string[] = [];
   const sample: TecSample = {
     timeMs,

@@ -1,6 +1,6 @@
 import type { UnixMs } from '../../shared/units.js';
 import type { TecSample } from '../tec/sample.js';
-import { decodeRecord, encodeRecord, recordTime, type Extremes } from './record.js';
+import { decodeRecord, encodeRecord, recordTime, withExtremes, type Extremes } from './record.js';
 import { TIER_STEP_MS, type RetentionMs, type StoredSample, type Tier } from './store.js';
 
 export const THINNED_TIERS = ['detail', 'summary'] as const;
@@ -75,10 +75,12 @@ function pick(choose: typeof Math.min, soFar: number | null, value: number | nul
 }
 
 function closeInterval(tier: ThinnedTier, lastRecord: Buffer, extremes: Extremes): Buffer {
-  const { sample } = decodeRecord(lastRecord);
-  if (tier === 'summary') sample.links = [];
-  // Copied out of the writer's slab, where a long-lived record would pin its short-lived neighbours.
-  return Buffer.from(new Uint8Array(encodeRecord(sample, [extremes])).buffer);
+  const record =
+    tier === 'detail'
+      ? withExtremes(lastRecord, [extremes])
+      : encodeRecord({ ...decodeRecord(lastRecord).sample, links: [] }, [extremes]);
+  // Copied out of a shared slab, where a long-lived record would pin its short-lived neighbours.
+  return Buffer.from(new Uint8Array(record).buffer);
 }
 
 export function toStoredSample(tier: Tier, record: Buffer): StoredSample {
