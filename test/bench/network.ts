@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import { findProgram } from '../../scripts/peers.js';
+import { tuneForStreams } from '../../server/cli/v8-tuning.js';
 import { RtcmBroadcast } from '../../server/simulator/broadcast.js';
 import { startCaster } from '../../server/simulator/caster.js';
 import { SimulatedStation } from '../../server/simulator/station.js';
@@ -87,13 +88,14 @@ async function run(count: number, measuredSeconds: number) {
       const socket = new WebSocket(`${web.url.replace('http', 'ws')}/ws`, { skipUTF8Validation: true });
       let next = 0;
       socket.on('message', (data: Buffer) => {
+        const arrivedMs = performance.now();
         // Only the head is read: real clients parse on their own machines.
         const time = /^\{"type":"sample".*?"time":"([^"]+)"/.exec(data.toString('latin1', 0, 120))?.[1];
         const second = time ? (Date.parse(time) - START_MS) / 1000 : -1;
         if (second < 0) return;
         if (second !== next) outOfOrder++;
         next = second + 1;
-        latencies.push(performance.now() - sentMs[seconds.length - measuredSeconds + second]);
+        latencies.push(arrivedMs - sentMs[seconds.length - measuredSeconds + second]);
       });
       sockets.push(socket);
       await once(socket, 'open');
@@ -139,6 +141,8 @@ async function run(count: number, measuredSeconds: number) {
 /** Latency runs from handing an epoch's bytes to the caster's socket until a client has the message. */
 export async function benchNetwork() {
   if (!findProgram('redis-server')) return console.log('Skipped: needs redis-server.');
+  // Or this process's own collections would count as the product's latency.
+  tuneForStreams();
   const chosen = process.env.BENCH_STATIONS?.split(',').map(Number);
   const rows = [];
   for (const count of chosen ?? [1, 50, 500, 1000, 1500, 2000, 3000]) {
