@@ -82,9 +82,9 @@ describe('several files', () => {
       made.navigationText(3.04, [made.navigationRecord(3, 'G01', made.keplerOrbit())]),
     );
     const batches = readRecordFiles([part(0, 5), navigation]);
-    const kinds = [];
-    for await (const batch of batches) for (const { kind } of batch) kinds.push(kind);
-    expect(kinds[0]).toBe('ephemeris');
+    const read = [];
+    for await (const batch of batches) read.push([...batch]);
+    expect(read.find((records) => records.length > 0)).toMatchObject([{ kind: 'ephemeris' }]);
   });
 
   it('reads a named pipe', async () => {
