@@ -40,6 +40,12 @@ export function remapVtec(vtec: Tecu, elevation: Degrees, from: Shell, to: Shell
   return slant / mappingFactor(to.mapping, elevation, to.heightKm);
 }
 
+/** SLM and MSLM share a height, so that they can be compared; CODE's function has one of its own. */
+export function withMapping(shell: Shell, mapping: Mapping): Shell {
+  const sharesHeight = DEFAULT_SHELL_HEIGHT_KM[mapping] === DEFAULT_SHELL_HEIGHT_KM[shell.mapping];
+  return { mapping, heightKm: sharesHeight ? shell.heightKm : DEFAULT_SHELL_HEIGHT_KM[mapping] };
+}
+
 export const MAPPING_NAMES: Record<Mapping, string> = {
   slm: 'SLM',
   mslm: 'MSLM',

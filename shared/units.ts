@@ -13,6 +13,8 @@ export const RADIANS_PER_DEGREE = Math.PI / 180;
 export const MINUTE_MS = 60_000;
 export const HOUR_MS = 3_600_000;
 export const DAY_MS = 86_400_000;
+/** By the last letter of a duration such as `90s` or `6h`. */
+export const UNIT_MS: Record<string, number> = { s: 1000, m: MINUTE_MS, h: HOUR_MS, d: DAY_MS };
 
 /** A place on the WGS 84 ellipsoid; north and east are positive. */
 export interface Position {

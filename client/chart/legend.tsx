@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
+import { CONSTELLATION_NAMES } from '../../shared/names.js';
 import { formatNumber, formatSigned } from '../text/format.js';
-import { CONSTELLATION_NAMES, constellationColor } from '../text/names.js';
+import { constellationColor } from '../text/names.js';
 import { valueAt } from './curve.js';
 import { NO_ORBIT_DASH, type Pane, type Trace } from './figure.js';
 

@@ -1,6 +1,6 @@
-import { DEFAULT_SHELL_HEIGHT_KM, type Mapping, MAPPINGS, type Shell } from '../../shared/mapping.js';
+import { type Mapping, MAPPINGS, type Shell, withMapping } from '../../shared/mapping.js';
 import type { Station } from '../../shared/station.js';
-import { DAY_MS, HOUR_MS, type Kilometers, MINUTE_MS } from '../../shared/units.js';
+import { DAY_MS, type Kilometers, MINUTE_MS, UNIT_MS } from '../../shared/units.js';
 import type { TimeZone } from '../text/format.js';
 
 export const OVERLAYS = ['usual', 'nequick', 'iri01corr', 'iri2001', 'map', 'mappings'] as const;
@@ -34,8 +34,6 @@ export const EMBED_DEFAULTS: ChartOptions = {
   panes: [],
 };
 export const OPTION_NAMES = Object.keys(EMBED_DEFAULTS) as (keyof ChartOptions)[];
-
-const UNIT_MS: Record<string, number> = { m: MINUTE_MS, h: HOUR_MS, d: DAY_MS };
 
 export function rangeToMs(range: string): number {
   const [, count, unit] = /^(\d+)([mhd])$/.exec(range) ?? [];
@@ -119,8 +117,6 @@ export const ownShell = (station: StationShell): Shell => ({
 
 /** The shell that the viewer chose, with the station's own filling in what they did not. */
 export function chosenShell(station: StationShell, options: ChartOptions): Shell {
-  const mapping = options.mapping ?? station.mapping;
-  const sharesHeight = DEFAULT_SHELL_HEIGHT_KM[mapping] === DEFAULT_SHELL_HEIGHT_KM[station.mapping];
-  const usualHeightKm = sharesHeight ? station.shell_height_km : DEFAULT_SHELL_HEIGHT_KM[mapping];
-  return { mapping, heightKm: options['shell-height'] ?? usualHeightKm };
+  const { mapping, heightKm } = withMapping(ownShell(station), options.mapping ?? station.mapping);
+  return { mapping, heightKm: options['shell-height'] ?? heightKm };
 }

@@ -30,12 +30,11 @@ export class Changes {
   }
 }
 
-/** Renders the component again on each change, and gives a number to memoise by. */
-export function useChanges(changes: Changes): number {
+/** Renders the component again on each change. */
+export function useChanges(changes: Changes): void {
   const [, setRevision] = useState(changes.revision);
   useLayoutEffect(() => {
     setRevision(changes.revision);
     return changes.listen(() => setRevision(changes.revision));
   }, [changes]);
-  return changes.revision;
 }

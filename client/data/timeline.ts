@@ -1,5 +1,6 @@
 import type { History } from '../../shared/protocol.js';
 import type { LinkRow, SampleRow } from '../../shared/rows.js';
+import { extreme } from '../../shared/statistics.js';
 import type { Tecu, UnixMs } from '../../shared/units.js';
 
 export type PointLink = Pick<LinkRow, 'satellite' | 'elevation' | 'stec' | 'vtec'>;
@@ -18,10 +19,6 @@ const MOST_SLOTS = 2200;
 /** The finest round slot that keeps a range to about as many points as a screen has pixels. */
 function slotFor(rangeMs: number): number {
   return 1000 * (SLOT_SECONDS.find((seconds) => rangeMs <= seconds * 1000 * MOST_SLOTS) ?? 3600);
-}
-
-function extreme(pick: typeof Math.max, a: number | null, b: number | null): number | null {
-  return a === null || b === null ? (a ?? b) : pick(a, b);
 }
 
 /** One range of a station's samples, at most one to a slot. Older ones fall out, so its size is bounded. */

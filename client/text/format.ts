@@ -1,4 +1,4 @@
-import { DAY_MS, HOUR_MS, MINUTE_MS, type Position, type UnixMs } from '../../shared/units.js';
+import { DAY_MS, HOUR_MS, MINUTE_MS, type UnixMs } from '../../shared/units.js';
 
 export type TimeZone = 'utc' | 'local';
 
@@ -41,12 +41,6 @@ export function formatDuration(durationMs: number): string {
   const minutes = whole(MINUTE_MS) % 60;
   if (durationMs < 2 * DAY_MS) return `${whole(HOUR_MS)} h${minutes ? ` ${minutes} min` : ''}`;
   return `${whole(DAY_MS)} days`;
-}
-
-export function formatPosition({ lat, lon }: Position, digits: number): string {
-  const part = (degrees: number, positive: string, negative: string): string =>
-    `${Math.abs(degrees).toFixed(digits)}° ${degrees < 0 ? negative : positive}`;
-  return `${part(lat, 'N', 'S')}, ${part(lon, 'E', 'W')}`;
 }
 
 export const countOf = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

@@ -1,4 +1,5 @@
 import type { RuleName } from '../../shared/alerts.js';
+import { CONSTELLATION_NAMES } from '../../shared/names.js';
 
 export const RULE_TITLES: Record<RuleName, string> = {
   threshold: 'Threshold',
@@ -6,16 +7,6 @@ export const RULE_TITLES: Record<RuleName, string> = {
   irregularity: 'Irregularity',
   anomaly: 'Anomaly',
   stale: 'Stale',
-};
-
-/** By the first letter of a satellite's RINEX name. */
-export const CONSTELLATION_NAMES: Record<string, string> = {
-  G: 'GPS',
-  R: 'GLONASS',
-  E: 'Galileo',
-  C: 'BeiDou',
-  J: 'QZSS',
-  I: 'NavIC',
 };
 
 /** The name of a satellite's colour in theme.css. */

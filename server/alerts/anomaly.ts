@@ -5,10 +5,10 @@ import { DAY_MS, MINUTE_MS, type Tecu, type UnixMs } from '../../shared/units.js
 import type { TecSample } from '../tec/sample.js';
 import { levelOf, type Reading, satellitesBehind } from './reading.js';
 
-const SLOT_MS = 30 * MINUTE_MS;
-const SLOTS_PER_DAY = DAY_MS / SLOT_MS;
+export const SLOT_MS = 30 * MINUTE_MS;
+export const SLOTS_PER_DAY = DAY_MS / SLOT_MS;
 /** One rotation of the Sun, the usual span of a quiet-time median. */
-const KEPT_DAYS = 27;
+export const KEPT_DAYS = 27;
 const KEPT_SLOTS = KEPT_DAYS * SLOTS_PER_DAY + 2;
 
 export const anomalyStateSchema = z.object({

@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from 'commander';
+import { errorMessage } from '../../shared/errors.js';
 import { numberBetween, type Parser, toDate, toPosition } from '../config/values.js';
-import { errorMessage } from '../input-error.js';
 
 function forCommander<T>(parse: Parser<T>): Parser<T> {
   return (text) => {

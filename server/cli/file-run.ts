@@ -3,7 +3,7 @@ import { Subject } from 'rxjs';
 import type { TecStatus } from '../../shared/rows.js';
 import { tableLabel, toStationId } from '../../shared/station.js';
 import { DAY_MS, isoTime } from '../../shared/units.js';
-import { type FileRunConfig, type Flags, loadFileRunConfig } from '../config/flags.js';
+import type { FileRunConfig } from '../config/flags.js';
 import { addressOf, tecSettingsOf } from '../config/stations.js';
 import type { RtcmStats } from '../formats/rtcm/decoder.js';
 import type { GnssRecord } from '../gnss/records.js';
@@ -15,7 +15,6 @@ import { Station } from '../pipeline/station.js';
 import { TEC_STATUS_MESSAGES } from '../pipeline/status-messages.js';
 import { readRecordFiles } from '../sources/file.js';
 import type { MeasuredSample } from '../tec/sample.js';
-import type { TecSettings } from '../tec/settings.js';
 import { Progress } from './progress.js';
 
 const NO_VTEC_STATUSES: TecStatus[] = ['no-position', 'no-ephemerides', 'single-frequency', 'no-satellites'];
@@ -24,8 +23,6 @@ const NOTABLE_SHARE = 0.1;
 
 /** Files on their way through one station's chain, with progress and warnings on stderr. */
 export interface FileRun {
-  config: FileRunConfig;
-  settings: TecSettings;
   station: Station;
   /** The marker's name, or else the first file's. Settled by the first sample. */
   readonly id: string;
@@ -34,8 +31,11 @@ export interface FileRun {
   samples(): AsyncGenerator<MeasuredSample[]>;
 }
 
-export async function openFileRun(files: string[], flags: Flags, withLinks = true): Promise<FileRun> {
-  const config = await loadFileRunConfig(flags);
+export async function openFileRun(
+  files: string[],
+  config: FileRunConfig,
+  withLinks = true,
+): Promise<FileRun> {
   const [first] = [...files, ...config.nav].map((source) => {
     const address = addressOf(source, config);
     if (address.kind !== 'file')
@@ -94,8 +94,6 @@ export async function openFileRun(files: string[], flags: Flags, withLinks = tru
   }
 
   return {
-    config,
-    settings,
     station,
     samples,
     get simulated(): boolean {

@@ -1,10 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { Command } from 'commander';
+import { errorMessage } from '../../shared/errors.js';
 import { EARTH_RADIUS_KM } from '../../shared/mapping.js';
 import { RADIANS_PER_DEGREE, type Kilometers, type Position } from '../../shared/units.js';
 import { hasEphemerides, isDualFrequency, tecOutlook } from '../formats/ntrip/mount-contents.js';
 import type { Mount } from '../formats/ntrip/source-table.js';
-import { errorMessage, InputError } from '../input-error.js';
+import { InputError } from '../input-error.js';
 import { authorityOf, parseCasterAddress } from '../sources/address.js';
 import { fetchSourceTable } from '../sources/source-table.js';
 import { parsePosition } from './arguments.js';

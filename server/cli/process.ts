@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { Command, Option } from 'commander';
-import type { Flags } from '../config/flags.js';
+import { type FileRunConfig, type Flags, loadFileRunConfig } from '../config/flags.js';
 import { rulesOf } from '../config/stations.js';
 import { csvLine } from '../output/csv.js';
 import {
@@ -31,10 +31,10 @@ const TABLES = {
     rows: (sample) => [stationCells(run.id, sample)],
   }),
   links: (run: FileRun): Table => ({ columns: LINK_COLUMNS, rows: (sample) => linkCells(run.id, sample) }),
-  alerts: async (run: FileRun): Promise<Table> => {
+  alerts: async (run: FileRun, config: FileRunConfig): Promise<Table> => {
     // It brings the schemas of its checkpoints, which take long to load.
     const { AlertEngine } = await import('../alerts/alert-engine.js');
-    const engine = new AlertEngine(run, rulesOf('rules', run.config.rules));
+    const engine = new AlertEngine(run, rulesOf('rules', config.rules));
     return { columns: ALERT_COLUMNS, rows: (sample) => engine.judge(sample).map(alertCells) };
   },
 };
@@ -56,8 +56,9 @@ export function processCommand(): Command {
 
 async function printTable(files: string[], flags: ProcessFlags): Promise<void> {
   tuneForFiles();
-  const run = await openFileRun(files, flags, flags.output !== 'station');
-  const { columns, rows } = await TABLES[flags.output](run);
+  const config = await loadFileRunConfig(flags);
+  const run = await openFileRun(files, config, flags.output !== 'station');
+  const { columns, rows } = await TABLES[flags.output](run, config);
   const jsonLine = (cells: Cell[]): string =>
     `${JSON.stringify(Object.fromEntries(columns.map((name, index) => [name, cells[index]])))}\n`;
   const line = flags.format === 'csv' ? csvLine : jsonLine;

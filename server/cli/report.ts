@@ -2,10 +2,11 @@ import { constants, existsSync } from 'node:fs';
 import { access, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { Command } from 'commander';
+import { errorMessage } from '../../shared/errors.js';
 import type { Flags } from '../config/flags.js';
 import { loadConfig } from '../config/load.js';
 import { tecSettingsOf } from '../config/stations.js';
-import { errorMessage, InputError } from '../input-error.js';
+import { InputError } from '../input-error.js';
 import { IriFolder } from '../references/iri-folder.js';
 import { StudyReport } from '../report/report.js';
 import { readIonexFile } from '../sources/file.js';
@@ -40,13 +41,13 @@ async function writeReport(files: string[], flags: ReportFlags): Promise<void> {
 
   // The page always shows both methods. With `--method paper`, calibration uses that method's links and shell.
   const { shell, mask, systems } = tecSettingsOf(config);
-  const measurement = {
+  const run = await openFileRun(files, {
+    ...config,
     method: 'calibrated',
-    mask: String(mask),
-    shellHeight: String(shell.heightKm),
-    systems: systems.join(''),
-  };
-  const run = await openFileRun(files, { ...(flags as Flags), ...measurement });
+    mask,
+    shell_height: shell.heightKm,
+    systems: [...systems],
+  });
   const report = new StudyReport();
   for await (const samples of run.samples()) for (const sample of samples) report.add(sample);
 

@@ -1,10 +1,10 @@
 import type { Logger } from 'pino';
 import { collectDefaultMetrics, Gauge, Registry } from 'prom-client';
+import { errorMessage } from '../../shared/errors.js';
 import { defaultDataDir } from '../config/data-dir.js';
 import type { Config } from '../config/schema.js';
 import { readCertificate, type StationSpec } from '../config/stations.js';
 import { type Ingest, startIngest } from '../ingest/ingest.js';
-import { errorMessage } from '../input-error.js';
 import { sendTest } from '../notify/send.js';
 import { createReferenceService } from '../references/worker-service.js';
 import { readIonexFile } from '../sources/file.js';

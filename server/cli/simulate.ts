@@ -1,8 +1,9 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { Command, InvalidArgumentError } from 'commander';
+import { errorMessage } from '../../shared/errors.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS, type Position, type UnixMs } from '../../shared/units.js';
-import { errorMessage, InputError } from '../input-error.js';
+import { InputError } from '../input-error.js';
 import { simulateRtcm } from '../simulator/broadcast.js';
 import { SimulatedStation } from '../simulator/station.js';
 import { parseDate, parseNumber, parsePosition } from './arguments.js';

@@ -1,7 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { LineCounter, parseDocument } from 'yaml';
-import { errorMessage, InputError } from '../input-error.js';
+import { errorMessage } from '../../shared/errors.js';
+import { InputError } from '../input-error.js';
 
 export type Settings = Record<string, unknown>;
 export type Environment = Record<string, string | undefined>;

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { applyOverrides, type RuleOverrides, type Rules } from '../../shared/alerts.js';
+import { errorMessage } from '../../shared/errors.js';
 import { toStationId } from '../../shared/station.js';
 import { DEFAULT_RULES, ruleProblem } from '../alerts/rule-settings.js';
-import { errorMessage, InputError } from '../input-error.js';
+import { InputError } from '../input-error.js';
 import { type NetworkAddress, parseSourceAddress, type SourceAddress } from '../sources/address.js';
 import { type TecSettings, tecSettings } from '../tec/settings.js';
 import type { Config, StationDefaults, StationEntry } from './schema.js';

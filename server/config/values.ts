@@ -1,6 +1,6 @@
 /** Values that flags, the environment and the configuration file write in the same way. */
 import { MAPPINGS } from '../../shared/mapping.js';
-import { DAY_MS, HOUR_MS, isoTime, MINUTE_MS, type Position } from '../../shared/units.js';
+import { isoTime, type Position, UNIT_MS } from '../../shared/units.js';
 import { isSystem, type System, SYSTEMS } from '../gnss/signals.js';
 import { InputError } from '../input-error.js';
 import { METHODS } from '../tec/settings.js';
@@ -51,8 +51,6 @@ function toSystems(value: unknown): System[] {
   if (letters.length > 0 && letters.every(isSystem)) return letters;
   throw expected(`letters from ${SYSTEMS.join('')}`);
 }
-
-const UNIT_MS: Record<string, number> = { s: 1000, m: MINUTE_MS, h: HOUR_MS, d: DAY_MS };
 
 export function toDurationMs(value: unknown): number {
   if (typeof value === 'string' && /^[1-9]\d{0,5}[smhd]$/.test(value))

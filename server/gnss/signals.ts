@@ -10,6 +10,7 @@ export type SatelliteId = string;
 export type SignalCode = string;
 
 const MAX_SATELLITE_NUMBER = 99;
+const LAST_BEIDOU_2 = 18;
 /** Built once, so that decoders allocate no strings. Having been keys, the ids compare by pointer in V8. */
 const SATELLITE_IDS = Object.fromEntries(
   SYSTEMS.map((system) => {
@@ -26,7 +27,7 @@ export function satelliteIds(system: System): readonly SatelliteId[] {
 }
 
 export function satelliteId(system: System, number: number): SatelliteId {
-  return SATELLITE_IDS[system][number];
+  return satelliteIds(system)[number];
 }
 
 export function systemOf(satellite: SatelliteId): System {
@@ -35,6 +36,10 @@ export function systemOf(satellite: SatelliteId): System {
 
 export function satelliteNumber(satellite: SatelliteId): number {
   return (satellite.charCodeAt(1) - 48) * 10 + satellite.charCodeAt(2) - 48;
+}
+
+export function isBeidou2(satellite: SatelliteId): boolean {
+  return systemOf(satellite) === 'C' && satelliteNumber(satellite) <= LAST_BEIDOU_2;
 }
 
 export function isSystem(letter: string): letter is System {

@@ -1,11 +1,11 @@
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import { bufferTime, filter, interval, Subject } from 'rxjs';
+import { errorMessage } from '../../shared/errors.js';
 import { DAY_MS, HOUR_MS } from '../../shared/units.js';
 import type { Config } from '../config/schema.js';
 import { addressOf, isRecorded, networkSpec, type StationSpec } from '../config/stations.js';
 import type { Ephemeris } from '../gnss/ephemeris.js';
-import { errorMessage } from '../input-error.js';
 import { loadBiasFiles, loadNavigationFiles } from '../pipeline/navigation-files.js';
 import { Sky } from '../pipeline/sky.js';
 import type { Store } from '../store/store.js';

@@ -1,12 +1,13 @@
 import type { Logger } from 'pino';
 import { Subscription, timer } from 'rxjs';
 import { type Alert, applyOverrides, type Controls } from '../../shared/alerts.js';
+import { errorMessage } from '../../shared/errors.js';
 import { STATE_REFRESH_MS, type StationState } from '../../shared/station.js';
 import { isoTime, MINUTE_MS, type UnixMs } from '../../shared/units.js';
 import { AlertEngine } from '../alerts/alert-engine.js';
 import { isRecorded, type StationSpec } from '../config/stations.js';
 import { gpsToUnixMs } from '../gnss/time.js';
-import { errorMessage, InputError } from '../input-error.js';
+import { InputError } from '../input-error.js';
 import { judge, type JudgedSample, measure } from '../pipeline/chain.js';
 import { Station } from '../pipeline/station.js';
 import type { Checkpoints, StationLease, StationWrite } from '../store/store.js';

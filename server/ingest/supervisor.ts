@@ -1,9 +1,9 @@
 import { setTimeout } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { Subscription } from 'rxjs';
+import { errorMessage } from '../../shared/errors.js';
 import type { UnixMs } from '../../shared/units.js';
 import type { StationSpec } from '../config/stations.js';
-import { errorMessage } from '../input-error.js';
 import { type StoreWriter, StoreUnavailableError } from '../store/store.js';
 import { preferredWorker } from './assignment.js';
 import type { IngestContext } from './ingest-context.js';

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { unescape } from 'node:querystring';
-import { errorMessage, InputError } from '../input-error.js';
+import { errorMessage } from '../../shared/errors.js';
+import { InputError } from '../input-error.js';
 import { VERSION } from '../version.js';
 
 export interface DownloadOptions {

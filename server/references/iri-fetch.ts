@@ -1,7 +1,8 @@
 import { mkdir, mkdtemp, rename, rm, writeFile } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { unpackTar } from 'modern-tar';
-import { errorMessage, InputError } from '../input-error.js';
+import { errorMessage } from '../../shared/errors.js';
+import { InputError } from '../input-error.js';
 import { IGRF_FILE, INDEX_FILE, type IriData, MAP_FILES, parseIriData } from '../iri/data-files.js';
 import { download, type DownloadOptions, NotFoundError } from './download.js';
 import { MAX_IRI_FILE_BYTES } from './iri-folder.js';

@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { errorMessage, InputError } from '../input-error.js';
+import { errorMessage } from '../../shared/errors.js';
+import { InputError } from '../input-error.js';
 import { IRI_FILES, type IriData, parseIriData } from '../iri/data-files.js';
 import type { IriModel } from '../iri/electron-content.js';
 import type { IriSettings } from '../iri/profile.js';

@@ -6,7 +6,7 @@ import type { TecSample } from '../tec/sample.js';
 /** Models and reports for the gateway, computed off the main thread so that they never delay an epoch. */
 export interface ReferenceService {
   series(position: Position, fromMs: UnixMs, toMs: UnixMs): Promise<References>;
-  /** The self-contained HTML study of a stored day. */
+  /** The self-contained HTML study of a stored day. The caller bounds how many wait, since it reads their links. */
   report(station: StationState, samples: TecSample[]): Promise<string>;
   close(): Promise<void>;
 }

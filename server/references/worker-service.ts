@@ -8,9 +8,8 @@ import { type ReferenceService, ReferencesBusyError } from './reference-service.
 import { gridOver } from './series.js';
 import type { ReferenceOptions, Reply, Request, Results } from './worker-messages.js';
 
-/** Beyond these, a request is refused at once. A waiting report holds a whole day of links. */
+/** Beyond this, a request is refused at once. */
 const MAX_WAITING_SERIES = 256;
-const MAX_WAITING_REPORTS = 4;
 /** Copying samples to the worker blocks this thread, so they go a few milliseconds' worth at a time. */
 const SAMPLES_PER_MESSAGE = 50;
 
@@ -24,7 +23,6 @@ class WorkerService implements ReferenceService {
   private awaited: { resolve(reply: Reply): void; reject(error: Error): void } | null = null;
   private queueEnd: Promise<unknown> = Promise.resolve();
   private readonly waitingSeries = new Map<string, Promise<References>>();
-  private waitingReports = 0;
   private isClosed = false;
 
   constructor(private readonly options: ReferenceOptions) {}
@@ -41,7 +39,6 @@ class WorkerService implements ReferenceService {
   }
 
   async report(station: StationState, samples: TecSample[]): Promise<string> {
-    if (this.waitingReports >= MAX_WAITING_REPORTS) throw new ReferencesBusyError();
     const { name, simulated, position, receiver, source, warnings, mapping, shell_height_km } = station;
     const subject = {
       name,
@@ -52,14 +49,13 @@ class WorkerService implements ReferenceService {
       warnings,
       shell: { mapping, heightKm: shell_height_km },
     };
-    this.waitingReports++;
     return this.inTurn(async () => {
       await this.ask({ kind: 'begin-report' });
       for (let i = 0; i < samples.length; i += SAMPLES_PER_MESSAGE) {
         await this.ask({ kind: 'samples', samples: samples.slice(i, i + SAMPLES_PER_MESSAGE) });
       }
       return this.ask({ kind: 'finish-report', subject });
-    }).finally(() => this.waitingReports--);
+    });
   }
 
   async close(): Promise<void> {

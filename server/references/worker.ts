@@ -1,8 +1,9 @@
 /** The thread that computes models and reports for `createReferenceService`. */
 import { parentPort, workerData } from 'node:worker_threads';
+import { errorMessage } from '../../shared/errors.js';
 import type { References } from '../../shared/protocol.js';
 import type { Position } from '../../shared/units.js';
-import { errorMessage, InputError } from '../input-error.js';
+import { InputError } from '../input-error.js';
 import type { IriData } from '../iri/data-files.js';
 import { StudyReport } from '../report/report.js';
 import { IriFolder } from './iri-folder.js';

@@ -1,4 +1,5 @@
 import { shellName } from '../../shared/mapping.js';
+import { CONSTELLATION_NAMES, placeName } from '../../shared/names.js';
 import { isoTime, type UnixMs } from '../../shared/units.js';
 import { SYSTEMS, systemOf } from '../gnss/signals.js';
 import type { TecSample } from '../tec/sample.js';
@@ -12,10 +13,8 @@ import { shellSection } from './sections/shell.js';
 import { slantSection } from './sections/slant.js';
 import { Study, type StudyReferences, type StudySubject } from './study.js';
 import { STYLE } from './style.js';
-import { placeName } from './wording.js';
 
 const SECTIONS = [slantSection, mappingSection, referenceSection, shellSection, notesSection];
-const SYSTEM_NAMES = { G: 'GPS', R: 'GLONASS', E: 'Galileo', C: 'BeiDou', J: 'QZSS', I: 'NavIC' };
 
 /**
  * The SLM/MSLM study of one station as one HTML page that needs no script and no other file. Its memory and
@@ -86,7 +85,8 @@ function facts({ subject, position, samples, startMs, recording }: Study): Marku
     ),
   ];
   const counts = SYSTEMS.map(
-    (system) => [satellites.filter((id) => systemOf(id) === system).length, SYSTEM_NAMES[system]] as const,
+    (system) =>
+      [satellites.filter((id) => systemOf(id) === system).length, CONSTELLATION_NAMES[system]] as const,
   );
   const moment = (timeMs: UnixMs): string => isoTime(timeMs).slice(0, 19).replace('T', ' ');
   const entries = {

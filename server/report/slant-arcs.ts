@@ -7,7 +7,7 @@ import {
   type Tecu,
   type UnixMs,
 } from '../../shared/units.js';
-import { satelliteNumber, type SatelliteId, systemOf } from '../gnss/signals.js';
+import { isBeidou2, type SatelliteId } from '../gnss/signals.js';
 import type { Link, TecSample, TrackedLink } from '../tec/sample.js';
 
 const BIN_MS = 5 * MINUTE_MS;
@@ -15,8 +15,6 @@ const BIN_MS = 5 * MINUTE_MS;
 const MIN_BINS = 6;
 /** No smooth shell describes a link that crosses irregularities. */
 const MAX_ROTI = 0.5;
-/** BeiDou-2's pseudoranges drift with elevation by several TECU, which would pass for a mapping error. */
-const LAST_BEIDOU_2 = 18;
 
 export interface SlantPoint {
   timeMs: UnixMs;
@@ -69,8 +67,9 @@ export function slantArcs(samples: TecSample[]): SlantArcs {
   return { observable: hasPhase ? 'phase' : 'code', days: binned.filter((arcs) => arcs.length > 0) };
 }
 
+/** BeiDou-2's pseudoranges drift with elevation by several TECU, which would pass for a mapping error. */
 function usableCode({ satellite, stecCode }: Link): Tecu | null {
-  return systemOf(satellite) === 'C' && satelliteNumber(satellite) <= LAST_BEIDOU_2 ? null : stecCode;
+  return isBeidou2(satellite) ? null : stecCode;
 }
 
 function binMeans(points: SlantPoint[]): SlantPoint[] {

@@ -1,5 +1,5 @@
 /** The numbers behind the report, before any of them is drawn. */
-import { DEFAULT_SHELL_HEIGHT_KM, type Mapping, remapVtec, type Shell } from '../../shared/mapping.js';
+import { type Mapping, remapVtec, type Shell, withMapping } from '../../shared/mapping.js';
 import { median } from '../../shared/statistics.js';
 import { DAY_MS, MINUTE_MS, type Position, type Tecu, type UnixMs } from '../../shared/units.js';
 import { InputError } from '../input-error.js';
@@ -102,11 +102,8 @@ export class Study {
     return isLong ? `${dateOf(timeMs)} ${clockOf(timeMs)}` : clockOf(timeMs);
   }
 
-  /** SLM and MSLM share a height, so that they can be compared; CODE's function has one of its own. */
   shellOf(mapping: Mapping): Shell {
-    const inUse = this.subject.shell;
-    const sharesHeight = (mapping === 'mslm-code') === (inUse.mapping === 'mslm-code');
-    return { mapping, heightKm: sharesHeight ? inUse.heightKm : DEFAULT_SHELL_HEIGHT_KM[mapping] };
+    return withMapping(this.subject.shell, mapping);
   }
 
   stationVtec(mapping: Mapping): Series {

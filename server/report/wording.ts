@@ -1,5 +1,5 @@
 /** How the report writes numbers, times and names. */
-import { type Degrees, HOUR_MS, isoTime, type Position, type UnixMs } from '../../shared/units.js';
+import { type Degrees, HOUR_MS, isoTime, type UnixMs } from '../../shared/units.js';
 import type { Topside } from '../iri/topside.js';
 
 export const TOPSIDE_NAMES: Record<Topside, string> = {
@@ -23,7 +23,3 @@ export const clockOf = (timeMs: UnixMs): string => isoTime(timeMs).slice(11, 16)
 
 /** How far mean solar time is ahead of UTC. */
 export const localOffsetMs = (lon: Degrees): number => Math.round((lon / 15) * HOUR_MS);
-
-export function placeName({ lat, lon }: Position): string {
-  return `${Math.abs(lat).toFixed(3)}° ${lat < 0 ? 'S' : 'N'}, ${Math.abs(lon).toFixed(3)}° ${lon < 0 ? 'W' : 'E'}`;
-}

@@ -1,9 +1,10 @@
 /** A file or pipe as a stream of bytes, with gzip and Unix compression undone. */
 import { stat } from 'node:fs/promises';
 import { createGunzip } from 'node:zlib';
+import { errorMessage } from '../../shared/errors.js';
 import { HEAD_BYTES, identifyFormat, type FileFormat } from '../formats/identify.js';
 import { UnixDecompressor } from '../formats/unix-compress.js';
-import { errorMessage, InputError } from '../input-error.js';
+import { InputError } from '../input-error.js';
 import { fileChunks, pipeChunks } from './stored-chunks.js';
 
 export const MEBIBYTE = 2 ** 20;

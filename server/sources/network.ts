@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Observable } from 'rxjs';
+import { errorMessage } from '../../shared/errors.js';
 import type { Position } from '../../shared/units.js';
 import type { NtripVersion } from '../formats/ntrip/request.js';
 import type { Mount } from '../formats/ntrip/source-table.js';
-import { errorMessage } from '../input-error.js';
 import { authorityOf, type NetworkAddress, type NtripAddress } from './address.js';
 import { Connection, type Outcome, type SourceContext } from './connection.js';
 import { noMountFailure, type Failure } from './failures.js';

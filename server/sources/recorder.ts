@@ -1,7 +1,7 @@
 import { mkdir, open, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
+import { errorMessage } from '../../shared/errors.js';
 import { HOUR_MS, isoTime, type UnixMs } from '../../shared/units.js';
-import { errorMessage } from '../input-error.js';
 
 /** Over an hour of a 1 Hz stream, for a disk that stalls. Beyond it, new bytes are not recorded. */
 const MAX_QUEUED_BYTES = 16_000_000;

@@ -1,7 +1,7 @@
 import type { Tecu } from '../../shared/units.js';
 import type { GroupDelays } from '../gnss/ephemeris.js';
 import type { SatelliteBiases } from '../gnss/satellite-biases.js';
-import { type SatelliteId, satelliteNumber, SPEED_OF_LIGHT_M_S, systemOf } from '../gnss/signals.js';
+import { isBeidou2, type SatelliteId, SPEED_OF_LIGHT_M_S, systemOf } from '../gnss/signals.js';
 import type { GpsSeconds } from '../gnss/time.js';
 import type { SignalPair } from './signal-pair.js';
 
@@ -41,10 +41,6 @@ const PUBLISHED_SIGMA: Tecu = 1.5;
 const GLONASS_CHANNEL_SIGMA: Tecu = 8;
 /** The scatter over satellites with no correction, in metres of range difference. */
 const UNKNOWN_SIGMA_M = { G: 1.6, R: 1.2, E: 1.5, C: 6, J: 1.5, I: 3 } as const;
-const LAST_BEIDOU_2 = 18;
-
-const isBeidou2 = (satellite: SatelliteId): boolean =>
-  systemOf(satellite) === 'C' && satelliteNumber(satellite) <= LAST_BEIDOU_2;
 
 function broadcastBias(satellite: SatelliteId, pair: SignalPair): BroadcastBias | undefined {
   const key = systemOf(satellite) + pair.higher[0] + pair.lower[0];

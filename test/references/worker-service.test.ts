@@ -56,7 +56,6 @@ describe('the reference service', () => {
       ).length;
     expect(await refusals(Array.from({ length: 1000 }, () => ask(0)))).toBe(0);
     expect(await refusals(Array.from({ length: 300 }, (_, i) => ask(i)))).toBe(44);
-    expect(await refusals(Array.from({ length: 6 }, () => service.report(STATION, [])))).toBe(2);
     expect((await ask(299)).rows).toHaveLength(1);
   });
 

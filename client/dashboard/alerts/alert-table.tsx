@@ -15,7 +15,6 @@ interface AlertTableProps {
   log: AlertLog;
   /** Those of the log to show, if not all. */
   entries?: LoggedAlert[];
-
   namesStations?: boolean;
 }
 

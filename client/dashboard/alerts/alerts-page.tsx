@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import type { Alert } from '../../../shared/alerts.js';
 import { ALERT_LOG_LENGTH } from '../../data/alert-log.js';
 import { useDashboard } from '../context.js';
 import { matches, SearchBox } from '../ui/search.js';
@@ -11,15 +12,8 @@ const MOST_FIRING_SHOWN = 20;
 
 export function AlertsPage(): VNode {
   const { network, view } = useDashboard();
-  const isWanted = ({
-    station,
-    rule,
-    severity,
-  }: {
-    station: string;
-    rule: string;
-    severity: string;
-  }): boolean => matches(view.search, [station, network.stations.get(station)?.name ?? '', rule, severity]);
+  const isWanted = ({ station, rule, severity }: Alert): boolean =>
+    matches(view.search, [station, network.stations.get(station)?.name ?? '', rule, severity]);
   const firing = network
     .list()
     .flatMap((station) => station.alerts.filter(isWanted).map((alert) => ({ alert, station })))

@@ -39,15 +39,10 @@ export function NetworkMap({ rows }: { rows: StationRow[] }): VNode {
   const timeMs = recordedMs > 0 && placed.every(({ station }) => station.recorded) ? recordedMs : nowMs;
 
   useLayoutEffect(() => {
-    const resizes = new ResizeObserver(
-      ([
-        {
-          contentRect: { width, height },
-        },
-      ]) => {
-        if (width > 0 && height > 0) setSize({ width, height });
-      },
-    );
+    const resizes = new ResizeObserver(([{ contentRect }]) => {
+      const { width, height } = contentRect;
+      if (width > 0 && height > 0) setSize({ width, height });
+    });
     resizes.observe(canvas.current!);
     return () => resizes.disconnect();
   }, []);

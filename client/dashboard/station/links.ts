@@ -1,8 +1,8 @@
+import { CONSTELLATION_NAMES } from '../../../shared/names.js';
 import type { LinkRow } from '../../../shared/rows.js';
 import type { Station } from '../../../shared/station.js';
 import { type ChartOptions, chosenShell, ownShell } from '../../chart/options.js';
 import { remapper } from '../../chart/remap.js';
-import { CONSTELLATION_NAMES } from '../../text/names.js';
 
 const CONSTELLATION_ORDER = Object.keys(CONSTELLATION_NAMES);
 

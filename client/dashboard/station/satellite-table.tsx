@@ -2,10 +2,11 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Rules } from '../../../shared/alerts.js';
 import { rangeError } from '../../../shared/delay.js';
+import { CONSTELLATION_NAMES } from '../../../shared/names.js';
 import type { LinkRow } from '../../../shared/rows.js';
 import { Chip } from '../../chart/reading.js';
 import { formatNumber } from '../../text/format.js';
-import { CONSTELLATION_NAMES, constellationColor } from '../../text/names.js';
+import { constellationColor } from '../../text/names.js';
 import { useDashboard } from '../context.js';
 import { Card, Empty, Scroller } from '../ui/layout.js';
 

@@ -1,10 +1,11 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { RULE_NAMES } from '../../../shared/alerts.js';
+import { placeName } from '../../../shared/names.js';
 import type { Station } from '../../../shared/station.js';
 import { Chip, OriginChip, type Reading, readingOf } from '../../chart/reading.js';
 import { TecChart } from '../../chart/tec-chart.js';
-import { formatDuration, formatPosition } from '../../text/format.js';
+import { formatDuration } from '../../text/format.js';
 import { AlertTable } from '../alerts/alert-table.js';
 import { FiringAlert } from '../alerts/firing-alert.js';
 import { RulesDialog } from '../alerts/rules-dialog.js';
@@ -50,7 +51,7 @@ export function StationPage({ id }: { id: string }): VNode {
   const { condition } = reading;
   const links = linksWithShell(feed.latest?.links ?? [], station, options);
   const silenced = RULE_NAMES.filter((rule) => silencedUntil(station.controls, rule, nowMs) !== null);
-  const subtitle = [station.name !== id && id, station.position && formatPosition(station.position, 3)];
+  const subtitle = [station.name !== id && id, station.position && placeName(station.position)];
   const close = (): void => setDialog(null);
 
   return (

@@ -1,7 +1,8 @@
 import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
-import { errorMessage, InputError } from '../../input-error.js';
+import { errorMessage } from '../../../shared/errors.js';
+import { InputError } from '../../input-error.js';
 import { FORMAT_VERSION, rememberEphemeris, retiredLifetimeMs, unknownFormat } from '../contents.js';
 import type { RetentionMs } from '../store.js';
 import { readOrEmpty, replace, unlessMissing } from './files.js';

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { errorMessage } from '../../input-error.js';
+import { errorMessage } from '../../../shared/errors.js';
 
 const LANES = 4;
 

@@ -9,7 +9,8 @@ import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
-import { errorMessage, InputError } from '../../input-error.js';
+import { errorMessage } from '../../../shared/errors.js';
+import { InputError } from '../../input-error.js';
 import { errorCode } from './files.js';
 
 const LOCK_NAME = /^lock-[0-9a-f]{12}$/;

@@ -1,7 +1,7 @@
 /** ioredis, set up never to queue or repeat a command by itself: the store does both, within its bounds. */
 import { isIP } from 'node:net';
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
-import { errorMessage } from '../../input-error.js';
+import { errorMessage } from '../../../shared/errors.js';
 import type { Endpoint, RedisAddress } from './address.js';
 
 export type Client = Redis | Cluster;

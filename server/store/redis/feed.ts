@@ -1,7 +1,7 @@
 import type { Redis } from 'ioredis';
 import type { Logger } from 'pino';
 import { defer, merge, Observable, of, share } from 'rxjs';
-import { errorMessage } from '../../input-error.js';
+import { errorMessage } from '../../../shared/errors.js';
 import { connectToServer, describeFailure, RETRY_MS } from './clients.js';
 import type { Connection } from './connection.js';
 import { channelName, type Topic } from './keys.js';

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
+import { errorMessage } from '../../../shared/errors.js';
 import type { UnixMs } from '../../../shared/units.js';
-import { errorMessage } from '../../input-error.js';
 import { retiredLifetimeMs } from '../contents.js';
 import type { Checkpoints, RetentionMs, StationLease, StationWrite } from '../store.js';
 import { liveCountLimit, Thinner } from '../thinning.js';

@@ -1,10 +1,8 @@
 import { z } from 'zod';
-import { DAY_MS, HOUR_MS, MINUTE_MS, type UnixMs } from '../../../shared/units.js';
+import { DAY_MS, UNIT_MS, type UnixMs } from '../../../shared/units.js';
 import { Refusal } from '../refusal.js';
 import type { Limits } from '../settings.js';
 import type { TimeRange } from '../stations/tiers.js';
-
-const UNIT_MS: Record<string, number> = { s: 1000, m: MINUTE_MS, h: HOUR_MS, d: DAY_MS };
 
 export const stationParams = z.object({ id: z.string() });
 

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { Subject, type Subscription } from 'rxjs';
+import { errorMessage } from '../../../shared/errors.js';
 import { STATE_REFRESH_MS, type StationState } from '../../../shared/station.js';
-import { errorMessage } from '../../input-error.js';
 import { type StoreChange, type StoreReader, StoreUnavailableError } from '../../store/store.js';
 import { inSlices } from '../pacing.js';
 import { STORE_PROBLEM } from '../refusal.js';

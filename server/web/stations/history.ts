@@ -1,5 +1,6 @@
 import type { LinkSeries } from '../../../shared/protocol.js';
 import type { SampleRow } from '../../../shared/rows.js';
+import { extreme } from '../../../shared/statistics.js';
 import { PRECISION, rounded, toSampleRow } from '../../output/rows.js';
 import { type StoredSample, type StoreReader, type Tier, TIER_STEP_MS } from '../../store/store.js';
 import { jsonArray } from '../pacing.js';
@@ -12,9 +13,6 @@ const STEPS_SECONDS = [1, 2, 3, 5, 10, 15, 30, 60, 150, 300, 600, 900, 1200, 180
 export function automaticStepSeconds({ fromMs, toMs }: TimeRange): number {
   return STEPS_SECONDS.find((step) => (toMs - fromMs) / 1000 / step <= AUTOMATIC_ROWS) ?? 86_400;
 }
-
-const either = (pick: (a: number, b: number) => number, a: number | null, b: number | null): number | null =>
-  a === null || b === null ? (a ?? b) : pick(a, b);
 
 /** Thins as the store does: an interval's last sample, with its extremes and its largest ROTI. */
 class HistoryTable {
@@ -32,9 +30,9 @@ class HistoryTable {
       this.closeRow();
     this.open = {
       ...sample,
-      vtecMin: either(Math.min, this.open?.vtecMin ?? null, sample.vtecMin),
-      vtecMax: either(Math.max, this.open?.vtecMax ?? null, sample.vtecMax),
-      roti: either(Math.max, this.open?.roti ?? null, sample.roti),
+      vtecMin: extreme(Math.min, this.open?.vtecMin ?? null, sample.vtecMin),
+      vtecMax: extreme(Math.max, this.open?.vtecMax ?? null, sample.vtecMax),
+      roti: extreme(Math.max, this.open?.roti ?? null, sample.roti),
     };
   }
 

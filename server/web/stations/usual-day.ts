@@ -1,16 +1,15 @@
 import type { UsualDay } from '../../../shared/protocol.js';
 import { median } from '../../../shared/statistics.js';
-import { DAY_MS, MINUTE_MS, type Tecu, type UnixMs } from '../../../shared/units.js';
+import { DAY_MS, type Tecu, type UnixMs } from '../../../shared/units.js';
+import { KEPT_DAYS, SLOT_MS, SLOTS_PER_DAY } from '../../alerts/anomaly.js';
 import { PRECISION, rounded } from '../../output/rows.js';
 import type { StoreReader } from '../../store/store.js';
 import { readSummary } from './tiers.js';
 
-/** As in the anomaly rule, so that the chart shows what that rule compares with. */
-const SLOT_MS = 30 * MINUTE_MS;
-const KEPT_DAYS = 27;
-const SLOTS_PER_DAY = DAY_MS / SLOT_MS;
-
-/** Leaves out the last 24 hours, which are what it is compared with, and values that are not calibrated. */
+/**
+ * What the anomaly rule compares with, by its slots and days. Leaves out the last 24 hours and values that are
+ * not calibrated.
+ */
 export async function readUsualDay(store: StoreReader, station: string, newestMs: UnixMs): Promise<UsualDay> {
   const endMs = (Math.floor(newestMs / SLOT_MS) + 1) * SLOT_MS - DAY_MS;
   const samples = await readSummary(store, station, { fromMs: endMs - KEPT_DAYS * DAY_MS, toMs: endMs - 1 });
