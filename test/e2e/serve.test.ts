@@ -1,3 +1,4 @@
+import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { readdirSync, writeFileSync } from 'node:fs';
@@ -214,6 +215,20 @@ it('opens the demo with labelled stations, Hyderabad first, and hours of history
   });
   const times = timesOf((await demo.get('stations/SIM-HYDE/history?range=24h')).samples);
   expect(times.at(-1)! - times[0]).toBeGreaterThan(6 * 3_600_000);
+});
+
+it('stops cleanly when only the npm of `npm start` is signalled', async ({ onTestFinished }) => {
+  const config = writeConfig({ port: 0, data_dir: scratchFolder() });
+  const npm = spawn('npm', ['start', '--no-update-notifier', '--', '--config', config], { detached: true });
+  let [output, isOver] = ['', false];
+  for (const stream of [npm.stdout, npm.stderr]) stream.on('data', (text) => (output += text));
+  // The pipes close only once the server, which shares them, has ended too.
+  npm.on('close', () => (isOver = true));
+  onTestFinished(() => void (isOver || process.kill(-npm.pid!, 'SIGKILL')));
+  await eventually(() => output).toContain('ionowatch is at');
+  npm.kill('SIGTERM');
+  await eventually(() => isOver, 15_000).toBe(true);
+  expect(output).toContain('Stopping.');
 });
 
 it('follows a live stream again after its time has stepped back by hours', async (context) => {
