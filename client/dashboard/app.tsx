@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useLayoutEffect, useMemo } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { useTheme } from '../chart/use-theme.js';
 import { useChanges } from '../data/changes.js';
 import { useConnection, useNow } from '../data/hooks.js';
@@ -23,7 +23,10 @@ export function App(): VNode {
   const tokens = useTokens();
   const { view, problems, navigate } = useView();
   const theme = useTheme(view.options.theme);
-  const connection = useConnection(SERVER, tokens.read ?? tokens.admin);
+  // A WebSocket's token is in its address, which proxies log, so the admin token reads only where it must.
+  const [isProtected, setIsProtected] = useState(false);
+  const connection = useConnection(SERVER, tokens.read ?? (isProtected ? tokens.admin : null));
+  if (connection.state === 'unauthorized' && !isProtected) setIsProtected(true);
   const network = useMemo(() => new NetworkFeed(connection), [connection]);
   useLayoutEffect(() => network.start(), [network]);
   useChanges(network.changes);

@@ -111,6 +111,22 @@ describeWith(['chromium'], 'the dashboard', () => {
     await eventually(rules).toEqual({});
   });
 
+  it.for([
+    [{}, ['']],
+    [{ read_token: 'look' }, ['', '?token=touch']],
+  ] as const)(
+    'reads with the admin token only where a token is needed: %j',
+    async ([config, queries], context) => {
+      const { server } = await startNetwork(context, [{ id: 'HYDE' }], { admin_token: 'touch', ...config });
+      const { page } = await open(context, 'about:blank');
+      const asked = new Set<string>();
+      page.on('websocket', (socket) => asked.add(new URL(socket.url()).search));
+      await page.goto(`${server.url}/#admin=touch`);
+      await button(page, 'Rules').waitFor();
+      expect([...asked]).toEqual(queries);
+    },
+  );
+
   it('keeps the view in the address, remaps in the browser, and exports', async (context) => {
     const { network, server } = await startNetwork(context, [{ id: 'HYDE' }]);
     network.send(120, 30);
