@@ -85,12 +85,15 @@ export class EphemerisPool {
     return delays;
   }
 
-  /** Drops the ephemerides that are too old for `time` and later. Live use calls this to stay bounded. */
-  forgetBefore(time: GpsSeconds): void {
+  /** Drops the ephemerides that serve no time from `time` on, nor up to `sparedUntil`. Live use calls this to stay bounded. */
+  forgetBefore(time: GpsSeconds, sparedUntil: GpsSeconds = -Infinity): void {
+    const reach = MAX_AGE_SECONDS.kepler + KNOT_SECONDS;
     for (const track of this.tracks.values()) {
-      const stale = firstNotBefore(track.ephemerides, time - MAX_AGE_SECONDS.kepler - KNOT_SECONDS);
+      const { ephemerides } = track;
+      const first = firstNotBefore(ephemerides, sparedUntil + reach);
       // The newest stays, for its GLONASS channel.
-      track.ephemerides.splice(0, Math.min(stale, track.ephemerides.length - 1));
+      const end = Math.min(firstNotBefore(ephemerides, time - reach), ephemerides.length - 1);
+      ephemerides.splice(first, end - first);
       track.chordStart = NaN;
     }
   }

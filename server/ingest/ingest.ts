@@ -61,6 +61,7 @@ export async function startIngest(
   });
   registerIngestMetrics(registry, () => supervisor.runners(), store);
 
+  const startedMs = Date.now();
   let specs: StationSpec[] = [];
   const retire = async (): Promise<void> => {
     // On Redis a station may be another worker's, and only briefly down.
@@ -71,8 +72,8 @@ export async function startIngest(
   };
   subscriptions.add(
     interval(HOUR_MS).subscribe(() => {
-      // Recordings are finite, and may need any day's orbits.
-      if (!specs.some(isRecorded)) sky.forgetBefore(Date.now() - DAY_MS);
+      // Recordings may need any earlier day's orbits, but live stations beside them must not fill the pool.
+      sky.forgetBefore(Date.now() - DAY_MS, specs.some(isRecorded) ? startedMs : -Infinity);
       void retire();
     }),
   );

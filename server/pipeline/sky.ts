@@ -43,9 +43,9 @@ export class Sky {
     return regional;
   }
 
-  forgetBefore(timeMs: UnixMs): void {
-    this.orbits.forgetBefore(unixMsToGps(timeMs));
-    this.simulatedTwin?.forgetBefore(timeMs);
+  forgetBefore(timeMs: UnixMs, sparedUntilMs: UnixMs = -Infinity): void {
+    this.orbits.forgetBefore(unixMsToGps(timeMs), unixMsToGps(sparedUntilMs));
+    this.simulatedTwin?.forgetBefore(timeMs, sparedUntilMs);
   }
 
   private addMap(map: VtecHarmonics): void {

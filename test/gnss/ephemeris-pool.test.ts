@@ -88,6 +88,15 @@ describe('the ephemeris pool', () => {
     expect(pool.position('E01', at(400))).toEqual(kept);
   });
 
+  it('spares the days of recordings while it forgets later ones', () => {
+    const pool = poolOf(...Array.from({ length: 500 }, (_, hours) => issue('E01', hours)));
+    const selected = () => [0, 100, 250, 400].map((hours) => pool.select('E01', at(hours))?.referenceTime);
+    pool.forgetBefore(at(50), at(100));
+    expect(selected()).toEqual([at(0), at(100), at(250), at(400)]);
+    pool.forgetBefore(at(400), at(100));
+    expect(selected()).toEqual([at(0), at(100), undefined, at(400)]);
+  });
+
   it.each(['G01', 'R01', 'C01'])('gives %s to 300 m, whatever was asked before', (id) => {
     const issues = [0, 0.5, 1, 2].map((hours) => issue(id, hours));
     const used = poolOf(...issues);
