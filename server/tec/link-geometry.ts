@@ -106,14 +106,18 @@ export class LinkGeometry {
     if (horizon === null || pierce.time === exactTime || Number.isNaN(exactTime)) return;
     const { heightKm } = this.shell;
     const { lat, lon } = horizon.piercePoint(exactElevation, exactAzimuth, heightKm);
-    const before =
-      this.stepSeconds === Infinity
-        ? { lat, lon }
-        : horizon.piercePoint(exactElevation - this.elevationStep, exactAzimuth - this.azimuthStep, heightKm);
+    let before: { lat: Degrees; lon: Degrees } = pierce;
+    if (this.stepSeconds === Infinity) before = { lat, lon };
+    else if (exactTime - pierce.time !== this.stepSeconds)
+      before = horizon.piercePoint(
+        exactElevation - this.elevationStep,
+        exactAzimuth - this.azimuthStep,
+        heightKm,
+      );
+    pierce.latStep = lat - before.lat;
+    pierce.lonStep = wrapped(lon - before.lon);
     pierce.time = exactTime;
     pierce.lat = lat;
     pierce.lon = lon;
-    pierce.latStep = lat - before.lat;
-    pierce.lonStep = wrapped(lon - before.lon);
   }
 }
