@@ -6,6 +6,9 @@ import { HOUR_MS, isoTime, type UnixMs } from '../../shared/units.js';
 /** Over an hour of a 1 Hz stream, for a disk that stalls. Beyond it, new bytes are not recorded. */
 const MAX_QUEUED_BYTES = 16_000_000;
 
+/** Every viewer sees a station's warnings. Node puts the call and the path after the cause. */
+const withoutPath = (error: unknown): string => errorMessage(error).split(', ')[0];
+
 interface Batch {
   /** `2026-02-06T20`. */
   hour: string;
@@ -57,7 +60,7 @@ export class Recorder {
       try {
         await (await this.fileFor(batch.hour)).appendFile(bytes);
       } catch (error) {
-        this.report(errorMessage(error));
+        this.report(withoutPath(error));
         await this.closeFile();
       }
       this.queuedBytes -= bytes.length;
@@ -77,7 +80,7 @@ export class Recorder {
   private async closeFile(): Promise<void> {
     const { file } = this;
     this.file = null;
-    await file?.handle.close().catch((error) => this.report(errorMessage(error)));
+    await file?.handle.close().catch((error) => this.report(withoutPath(error)));
   }
 
   private report(cause: string): void {
@@ -85,7 +88,7 @@ export class Recorder {
     this.troubledAtMs = this.latestMs;
     if (!isNew) return;
     this.onProblem(
-      `The recording in ${this.dir} has a gap (${cause}). Check the disk's space and permissions; recording resumes by itself.`,
+      `The recording has a gap (${cause}). Check the space and permissions of the --record folder; recording resumes by itself.`,
     );
   }
 }

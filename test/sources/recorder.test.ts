@@ -42,6 +42,14 @@ it.skipIf(!existsSync('/dev/full'))('reports a full disk once, and goes on when 
   expect(contents(dir, 'HYD_2026-01-01T01.rtcm3')).toBe('c');
 });
 
+it('names no path, since every viewer sees the warning', async () => {
+  const dir = scratchFolder();
+  mkdirSync(join(dir, 'HYD', 'HYD_2026-01-01T00.rtcm3'), { recursive: true });
+  const [problem] = await record(dir, [['2026-01-01T00:00Z', 'a']]);
+  expect(problem).toContain('EISDIR');
+  expect(problem).not.toContain(dir);
+});
+
 it('holds at most 16 MB for a disk that lags, and says that it dropped the rest', async () => {
   const dir = scratchFolder();
   const problems = await record(dir, new Array(20).fill(['2026-01-01T00:00Z', Buffer.alloc(1e6)]));
