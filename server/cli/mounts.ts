@@ -1,8 +1,7 @@
-import { readFile } from 'node:fs/promises';
 import { Command } from 'commander';
-import { errorMessage } from '../../shared/errors.js';
 import { EARTH_RADIUS_KM } from '../../shared/mapping.js';
 import { RADIANS_PER_DEGREE, type Kilometers, type Position } from '../../shared/units.js';
+import { readCertificate } from '../config/stations.js';
 import { hasEphemerides, isDualFrequency, tecOutlook } from '../formats/ntrip/mount-contents.js';
 import type { Mount } from '../formats/ntrip/source-table.js';
 import { InputError } from '../input-error.js';
@@ -31,7 +30,7 @@ export function mountsCommand(): Command {
 async function listMounts(text: string, { near, ca: caPath }: MountsOptions): Promise<void> {
   const { IONOWATCH_NTRIP_USERNAME: username, IONOWATCH_NTRIP_PASSWORD: password } = process.env;
   const caster = parseCasterAddress(text, { username, password });
-  const ca = caPath === undefined ? undefined : await readCa(caPath);
+  const ca = readCertificate('--ca', caPath);
   const table = await fetchSourceTable(caster, { ca, timeoutMs: TIMEOUT_MS });
   if ('status' in table) throw new InputError(table.message);
 
@@ -56,12 +55,6 @@ async function listMounts(text: string, { near, ca: caPath }: MountsOptions): Pr
 
 function hasPlainName({ name }: Mount): boolean {
   return /^[\w.-]+$/.test(name);
-}
-
-function readCa(path: string): Promise<string> {
-  return readFile(path, 'utf8').catch((error) => {
-    throw new InputError(`Cannot read the certificate given as --ca: ${errorMessage(error)}`);
-  });
 }
 
 /** Streams that may give TEC come first; within each group the nearest, or else the caster's order. */
