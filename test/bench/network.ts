@@ -8,6 +8,7 @@ import { startCaster } from '../../server/simulator/caster.js';
 import { SimulatedStation } from '../../server/simulator/station.js';
 import { startServer, writeConfig } from '../support/cli.js';
 import { startRedis } from '../support/redis.js';
+import { startBareRelay } from './bare-relay.js';
 import { cpuSeconds, residentMb, round, SIMULATED_DATE } from './measure.js';
 
 const START_MS = Date.parse(`${SIMULATED_DATE}T12:00:00Z`);
@@ -47,6 +48,12 @@ async function until(condition: () => boolean, limitMs: number) {
   for (const deadline = Date.now() + limitMs; !condition() && Date.now() < deadline;) await sleep(50);
 }
 
+function percentiles(latencies: number[]) {
+  const sorted = Float64Array.from(latencies).sort();
+  const at = (share: number) => round(sorted[Math.ceil(share * sorted.length) - 1] ?? NaN, 1);
+  return { 'p50 ms': at(0.5), 'p99 ms': at(0.99), 'max ms': at(1) };
+}
+
 /** The caster, Redis, an ingest process, a web process and the clients, all on this machine. */
 async function run(count: number, measuredSeconds: number) {
   const seconds = [...warmUp(count), ...Array.from({ length: measuredSeconds }, (_, index) => index)];
@@ -78,6 +85,9 @@ async function run(count: number, measuredSeconds: number) {
   });
   const web = await startServer(['serve', '--role', 'web', '--config', config]);
   const ingest = await startServer(['serve', '--role', 'ingest', '--config', config]);
+  // With more stations, work and not the machine's waking sets the latency.
+  const relay = count === 1 ? await startBareRelay() : null;
+  const relayed: number[] = [];
   const sockets: WebSocket[] = [];
   try {
     const latencies: number[] = [];
@@ -109,6 +119,12 @@ async function run(count: number, measuredSeconds: number) {
       if (second === 0) cpuBefore = Object.values(pids).map(cpuSeconds);
       releases[index]();
       dueMs += second < -SETTLING_SECONDS ? Math.max(1, count / 2) : 1000;
+      if (relay) {
+        // It is warmed up with the same epochs, and then runs half a second out of step with the product.
+        if (second >= -SETTLING_SECONDS) await sleep(dueMs - 500 - performance.now());
+        const latencyMs = await relay.time(stations[0].epochs[index]);
+        if (second >= 0) relayed.push(latencyMs);
+      }
       await sleep(dueMs - performance.now());
     }
     const cpu = Object.entries(pids).map(([name, pid], index) => [
@@ -117,16 +133,13 @@ async function run(count: number, measuredSeconds: number) {
     ]);
     const expected = sockets.length * measuredSeconds;
     await until(() => latencies.length >= expected, 10_000);
-    const sorted = Float64Array.from(latencies).sort();
-    const percentile = (share: number) => round(sorted[Math.ceil(share * sorted.length) - 1] ?? NaN, 1);
+    if (relay) console.table({ ionowatch: percentiles(latencies), 'bare relay': percentiles(relayed) });
     return {
       stations: count,
       clients: sockets.length,
       lost: expected - latencies.length,
       unordered: outOfOrder,
-      'p50 ms': percentile(0.5),
-      'p99 ms': percentile(0.99),
-      'max ms': percentile(1),
+      ...percentiles(latencies),
       'ingest MB': round(residentMb(pids.ingest, 'VmHWM')),
       'web MB': round(residentMb(pids.web, 'VmHWM')),
       ...Object.fromEntries(cpu),
@@ -134,7 +147,7 @@ async function run(count: number, measuredSeconds: number) {
   } finally {
     for (const socket of sockets) socket.terminate();
     await Promise.all([ingest.stop(), web.stop()]);
-    await Promise.all([caster.close(), redis.stop()]);
+    await Promise.all([caster.close(), redis.stop(), relay?.stop()]);
   }
 }
 
