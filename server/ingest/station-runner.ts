@@ -20,7 +20,7 @@ import { type Condition, StationMonitor } from './station-monitor.js';
 
 const TICK_MS = 1000;
 const CHECKPOINT_MS = MINUTE_MS;
-/** By the data's time, which a replay or a backlog outruns the clock with. */
+/** By the data's time, and checked at each epoch: a replay or a backlog covers hours between two ticks. */
 const MAX_UNSAVED_MS = 5 * MINUTE_MS;
 /** No worker will take over a removed station's webhook queue, so it is given this long to empty. */
 const FAREWELL_MS = MINUTE_MS;
@@ -129,8 +129,10 @@ export class StationRunner {
   private store({ sample, alerts }: JudgedSample): void {
     this.monitor.measured(sample);
     this.unsavedFromMs ??= sample.timeMs;
-    if (alerts.length > 0 || sample.status !== this.published?.status) this.write({ sample, alerts });
-    else this.tenure?.lease.write({ sample });
+    const checkpoints = sample.timeMs - this.unsavedFromMs >= MAX_UNSAVED_MS ? this.checkpoints() : undefined;
+    const changesState = alerts.length > 0 || sample.status !== this.published?.status;
+    if (changesState) this.write({ sample, alerts, checkpoints });
+    else this.tenure?.lease.write({ sample, checkpoints });
     this.context.counters.observeSample(sample, isRecorded(this.spec));
   }
 
@@ -141,7 +143,7 @@ export class StationRunner {
     const isLive = this.spec.source.kind === 'network';
     const alerts = isLive ? this.alerts.judgeSilence(nowMs, this.monitor.lastReceivedMs, sinceMs) : [];
     if (dispatcher.queueUnsilenced(() => this.alerts.firing(), nowMs)) this.writeAndDeliver({});
-    const isCheckpointDue = this.isCheckpointDue(nowMs);
+    const isCheckpointDue = this.unsavedFromMs !== null && nowMs >= this.checkpointDueMs;
     if (isCheckpointDue) this.checkpointDueMs = nowMs + CHECKPOINT_MS * (0.75 + Math.random() / 2);
     if (isCheckpointDue || alerts.length > 0 || nowMs - this.publishedMs > STATE_REFRESH_MS - TICK_MS) {
       this.write({ alerts, checkpoints: isCheckpointDue ? this.checkpoints() : undefined });
@@ -176,11 +178,6 @@ export class StationRunner {
   private announce(alert: Alert): void {
     this.context.counters.alerts.inc({ rule: alert.rule, state: alert.state });
     this.log.warn({ alert }, `${alert.rule} ${alert.state}: ${alert.message}`);
-  }
-
-  private isCheckpointDue(nowMs: UnixMs): boolean {
-    if (this.unsavedFromMs === null) return false;
-    return nowMs >= this.checkpointDueMs || (this.gate.newestMs ?? 0) - this.unsavedFromMs >= MAX_UNSAVED_MS;
   }
 
   private checkpoints(): Checkpoints {

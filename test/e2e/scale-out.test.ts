@@ -26,7 +26,10 @@ describeWith(['redis-server'], 'several processes on one Redis', () => {
           stations: NAMES.map((name) => ({ source: sky.url(name) })),
         });
         const start = (role: string) => serve(['--role', role, '--config', config]);
-        const [web, first, second] = await Promise.all([start('web'), start('ingest'), start('ingest')]);
+        // One after the other, so that no hand-over is still to come once both have a share.
+        const [web, first] = await Promise.all([start('web'), start('ingest')]);
+        await eventually(() => metric(first, 'leased_stations')).toBe(NAMES.length);
+        const second = await start('ingest');
         const shares = () => Promise.all([first, second].map((worker) => metric(worker, 'leased_stations')));
         await eventually(async () => {
           const [one, other] = await shares();
@@ -36,6 +39,10 @@ describeWith(['redis-server'], 'several processes on one Redis', () => {
 
         sky.send(180, 60);
         await eventually(() => hook.accepted.length).toBe(NAMES.length);
+        // The alerts fire partway through these hours, and the rest must not pass for live epochs below.
+        await eventually(() => Promise.all(NAMES.map((name) => newestMs(web, name)))).toEqual(
+          NAMES.map(() => sky.sentMs.at(-1)),
+        );
         const followed = await Promise.all(NAMES.map((name) => follow(web, name)));
         sky.run();
         await eventually(() => followed.every((samples) => samples.length > 8)).toBe(true);
