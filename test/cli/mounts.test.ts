@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { makeCertificate } from '../sources/certificates.js';
+import { makeCertificate } from '../support/certificates.js';
 import { isVersion2, sourceTable, startCaster, tableEntry } from '../sources/scripted-caster.js';
 import { runCli } from '../support/cli.js';
 import { describeWith, referencePath } from '../support/needs.js';

@@ -5,7 +5,7 @@ import { msm, START } from '../formats/rtcm/frames.js';
 import { describeWith } from '../support/needs.js';
 import { startStr2strCaster } from '../support/rtklib.js';
 import { freePort } from '../support/scratch.js';
-import { makeCertificate } from './certificates.js';
+import { makeCertificate } from '../support/certificates.js';
 import {
   ICY,
   isVersion2,

@@ -1,15 +1,14 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../server/input-error.js';
 import { parseRedisUrl } from '../../server/store/redis/address.js';
 import { StoreUnavailableError, type Store } from '../../server/store/store.js';
+import { makeCertificate } from '../support/certificates.js';
 import { describeWith } from '../support/needs.js';
-import { freePort, scratchFolder } from '../support/scratch.js';
+import { startRedisCluster, startRedisSentinel } from '../support/redis.js';
+import { freePort } from '../support/scratch.js';
 import { claimed, eventually, heardSeconds, listen, storedSeconds } from './fixtures.js';
 import { writeSeconds } from './made-up.js';
-import { open, redisForTest, untilProblem } from './redis-fixtures.js';
+import { open, redisForTest, stoppedAfterTest, untilProblem } from './redis-fixtures.js';
 
 describe('a Redis URL', () => {
   it.each([
@@ -90,25 +89,35 @@ describeWith(['redis-server'], 'reaching Redis', () => {
   });
 
   describeWith(['openssl'], 'over TLS', () => {
-    it('uses TLS, and trusts only the given authority', async () => {
-      const folder = scratchFolder();
-      const [key, certificate] = [join(folder, 'key.pem'), join(folder, 'certificate.pem')];
-      const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
-      execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', certificate], {
-        stdio: 'ignore',
-      });
-      const port = await freePort();
-      await redisForTest({
-        config: [
-          `tls-port ${port}`,
-          `tls-key-file ${key}`,
-          `tls-cert-file ${certificate}`,
-          'tls-auth-clients no',
-        ],
-      });
-      const url = `rediss://127.0.0.1:${port}`;
-      await expectWorking(open(url, { ca: readFileSync(certificate, 'utf8') }));
+    const password = 's3cret';
+
+    it('uses one server, and trusts only the given authority', async () => {
+      const tls = makeCertificate();
+      const { url } = await redisForTest({ tls });
+      await expectWorking(open(url, { ca: tls.cert }));
       await untilProblem(open(url), /self.signed certificate/);
+    });
+
+    it('uses every node of a Cluster, and trusts only the given authority', async () => {
+      const tls = makeCertificate();
+      const { url, nodes } = await stoppedAfterTest(startRedisCluster({ password, tls }));
+      const store = open(url, { ca: tls.cert });
+      for (const station of ['A', 'B', 'C', 'D', 'E', 'F']) await expectWorking(store, station);
+      for (const node of nodes) expect(await node.call('KEYS', '*:live')).not.toEqual([]);
+      await untilProblem(open(url), /self.signed certificate/);
+    });
+
+    it('follows a Sentinel failover, and trusts only the given authority', async () => {
+      const tls = makeCertificate();
+      const { url, master, replica } = await stoppedAfterTest(startRedisSentinel({ password, tls }));
+      await untilProblem(open(url), /self.signed certificate/);
+      const store = open(url, { ca: tls.cert });
+      await expectWorking(store, 'A');
+      const lease = await claimed(store, 'B');
+      await master.stop();
+      writeSeconds(lease, [0, 1]);
+      expect(await lease.stored()).toBe(true);
+      expect(await replica.call('XLEN', 'ionowatch:{B}:live')).toBe(2);
     });
   });
 
@@ -127,6 +136,16 @@ describeWith(['redis-server'], 'reaching Redis', () => {
     await untilProblem(open(`redis+cluster://127.0.0.1:${port}`), /not a Cluster/);
     await untilProblem(open(`redis+sentinel://127.0.0.1:${port}/main`), /no Sentinel gave the master "main"/);
   });
+
+  it.each(['redis://HOST', 'redis+cluster://HOST', 'redis+sentinel://HOST/main'])(
+    'says that %s refuses the connection',
+    async (url) => {
+      await untilProblem(
+        open(url.replace('HOST', `127.0.0.1:${await freePort()}`)),
+        /connection was refused/,
+      );
+    },
+  );
 
   it('refuses a newer format and writes nothing', async () => {
     const redis = await redisForTest();

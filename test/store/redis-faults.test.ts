@@ -257,7 +257,7 @@ describeWith(['redis-server'], 'the Redis store under faults', () => {
   });
 
   it('follows a Sentinel failover, and sends again what the replica never got', async () => {
-    const { url, master, replica } = await stoppedAfterTest(startRedisSentinel('s3cret'));
+    const { url, master, replica } = await stoppedAfterTest(startRedisSentinel({ password: 's3cret' }));
     const store = open(url);
     const changes = await listen(open(url).changes);
     const lease = await claimed(store, 'HYDE');
@@ -279,7 +279,7 @@ describeWith(['redis-server'], 'the Redis store under faults', () => {
   });
 
   it('carries on when a node of a Cluster crashes and returns', async () => {
-    const { url, nodes } = await stoppedAfterTest(startRedisCluster('s3cret'));
+    const { url, nodes } = await stoppedAfterTest(startRedisCluster({ password: 's3cret' }));
     const store = open(url);
     const changes = await listen(store.changes);
     await expect(open(url.replace('s3cret', 'wrong')).stations()).rejects.toThrow(/password is wrong/);

@@ -5,30 +5,49 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { findProgram } from '../../scripts/peers.js';
+import type { Certificate } from './certificates.js';
 import { freePort, scratchFolder } from './scratch.js';
 
 const running = new Set<ChildProcess>();
 process.once('exit', () => running.forEach((child) => child.kill('SIGKILL')));
 
-const credentials = (password?: string) => (password ? `:${encodeURIComponent(password)}@` : '');
+interface Access {
+  password?: string;
+  /** With this, only TLS is spoken, between servers too. */
+  tls?: Certificate;
+}
+
+const urlOf = ({ password, tls }: Access, topology: string, servers: { port: number }[]) =>
+  `${tls ? 'rediss' : 'redis'}${topology}://${password ? `:${encodeURIComponent(password)}@` : ''}` +
+  servers.map(({ port }) => `127.0.0.1:${port}`).join(',');
+
+const tlsLines = (port: number, { keyPath, certPath }: Certificate) => [
+  'port 0',
+  `tls-port ${port}`,
+  `tls-key-file "${keyPath}"`,
+  `tls-cert-file "${certPath}"`,
+  `tls-ca-cert-file "${certPath}"`,
+  'tls-auth-clients no',
+  'tls-replication yes',
+  'tls-cluster yes',
+];
 
 export type RedisServer = Awaited<ReturnType<typeof startRedis>>;
 
-interface RedisSettings {
+interface RedisSettings extends Access {
   /** Lines of redis.conf, which override the defaults: loopback, append-only file on, no snapshots. */
   config?: string[];
-  password?: string;
   sentinel?: boolean;
 }
 
 /** A real redis-server on a free loopback port. Its data outlives `stop()` unless `restart` is told otherwise. */
-export async function startRedis({ config = [], password, sentinel = false }: RedisSettings = {}) {
+export async function startRedis({ config = [], password, tls, sentinel = false }: RedisSettings = {}) {
   const port = await freePort();
   const folder = scratchFolder();
   const dataFolder = join(folder, 'data');
   const configPath = join(folder, 'redis.conf');
   const lines = [
-    `port ${port}`,
+    ...(tls ? tlsLines(port, tls) : [`port ${port}`]),
     'bind 127.0.0.1',
     `dir "${dataFolder}"`,
     ...(sentinel ? [] : ['save ""', 'appendonly yes', 'repl-diskless-sync-delay 0']),
@@ -68,7 +87,7 @@ export async function startRedis({ config = [], password, sentinel = false }: Re
   await start();
   return {
     port,
-    url: `redis://${credentials(password)}127.0.0.1:${port}`,
+    url: urlOf({ password, tls }, '', [{ port }]),
     get pid() {
       return child.pid!;
     },
@@ -81,7 +100,14 @@ export async function startRedis({ config = [], password, sentinel = false }: Re
     },
     /** One command on a connection of its own. */
     async call(command: string, ...args: (string | number | Buffer)[]) {
-      const client = new Redis({ host: '127.0.0.1', port, password, protocol: 2, retryStrategy: null });
+      const client = new Redis({
+        host: '127.0.0.1',
+        port,
+        password,
+        tls: tls && { ca: tls.cert },
+        protocol: 2,
+        retryStrategy: null,
+      });
       client.on('error', () => {});
       try {
         return await client.call(command, ...args);
@@ -103,28 +129,28 @@ async function untilReplyHas(server: RedisServer, command: [string, ...string[]]
 const stopAll = async (servers: RedisServer[]) => void (await Promise.all(servers.map((it) => it.stop())));
 
 /** A Cluster of three masters. */
-export async function startRedisCluster(password?: string) {
+export async function startRedisCluster(access: Access = {}) {
   const firstSlots = [0, 5461, 10_922, 16_384];
   const nodes: RedisServer[] = [];
   for (let index = 0; index < 3; index++) {
     const busPort = await freePort();
-    const node = await startRedis({ password, config: ['cluster-enabled yes', `cluster-port ${busPort}`] });
+    const node = await startRedis({ ...access, config: ['cluster-enabled yes', `cluster-port ${busPort}`] });
     await node.call('CLUSTER', 'ADDSLOTSRANGE', firstSlots[index], firstSlots[index + 1] - 1);
     for (const other of nodes) await other.call('CLUSTER', 'MEET', '127.0.0.1', node.port, busPort);
     nodes.push(node);
   }
   for (const node of nodes) await untilReplyHas(node, ['CLUSTER', 'INFO'], 'cluster_state:ok');
-  const url = `redis+cluster://${credentials(password)}${nodes.map(({ port }) => `127.0.0.1:${port}`).join(',')}`;
-  return { url, nodes, stop: () => stopAll(nodes) };
+  return { url: urlOf(access, '+cluster', nodes), nodes, stop: () => stopAll(nodes) };
 }
 
 /** A master, its replica and a Sentinel that promotes the replica about a second after the master stops. */
-export async function startRedisSentinel(password?: string) {
-  const master = await startRedis({ password });
-  const replica = await startRedis({ password, config: [`replicaof 127.0.0.1 ${master.port}`] });
+export async function startRedisSentinel({ password, tls }: Access = {}) {
+  const master = await startRedis({ password, tls });
+  const replica = await startRedis({ password, tls, config: [`replicaof 127.0.0.1 ${master.port}`] });
   await untilReplyHas(replica, ['INFO', 'replication'], 'master_link_status:up');
   const sentinel = await startRedis({
     sentinel: true,
+    tls,
     config: [
       `sentinel monitor main 127.0.0.1 ${master.port} 1`,
       ...(password ? [`sentinel auth-pass main "${password}"`] : []),
@@ -133,6 +159,6 @@ export async function startRedisSentinel(password?: string) {
     ],
   });
   await untilReplyHas(sentinel, ['SENTINEL', 'REPLICAS', 'main'], 'master-link-status,ok');
-  const url = `redis+sentinel://${credentials(password)}127.0.0.1:${sentinel.port}/main`;
+  const url = `${urlOf({ password, tls }, '+sentinel', [sentinel])}/main`;
   return { url, master, replica, stop: () => stopAll([sentinel, replica, master]) };
 }

@@ -1,7 +1,6 @@
 /** ioredis, set up never to queue or repeat a command by itself: the store does both, within its bounds. */
 import { isIP } from 'node:net';
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
-import { errorMessage } from '../../../shared/errors.js';
 import type { Endpoint, RedisAddress } from './address.js';
 
 export type Client = Redis | Cluster;
@@ -80,34 +79,4 @@ export function connectForCommands(settings: ClientSettings): Client {
     // Certificates name hosts, so the names must reach TLS unresolved.
     dnsLookup: (host, done) => done(null, host),
   });
-}
-
-const CAUSES: [RegExp, string][] = [
-  [/WRONGPASS|invalid password/, 'the user name or password is wrong'],
-  [/NOAUTH/, 'it needs a password'],
-  [/ECONNREFUSED/, 'the connection was refused'],
-  [/ENOTFOUND|EAI_AGAIN/, 'the host name is unknown'],
-  [/\bOOM\b/, 'it is out of memory (raise maxmemory, or shorten the retention)'],
-  [/READONLY/, 'it is a read-only replica'],
-  [/MOVED|CROSSSLOT/, 'it is part of a Cluster (use redis+cluster://)'],
-  [/cluster support disabled/, 'it is not a Cluster (use redis://)'],
-  [/Socket timeout|ETIMEDOUT|^timeout$/, 'it does not answer'],
-  [
-    /max retries per request|Connection is closed|isn't writeable|ECONNRESET|EPIPE/,
-    'the connection was lost',
-  ],
-];
-
-/** Uses only the message: an ioredis error also holds its command's arguments. */
-export function describeFailure(address: RedisAddress, error: unknown): string {
-  const cause = (error as { lastNodeError?: unknown }).lastNodeError ?? error;
-  // An AggregateError, from a name with several addresses, has a code and no message.
-  const message = errorMessage(cause) || String((cause as NodeJS.ErrnoException).code);
-  let text = CAUSES.find(([pattern]) => pattern.test(message))?.[1];
-  // Redis quotes the arguments of a command that it does not know.
-  text ??= message.replace(/,? with args beginning with.*/s, '');
-  if (message.startsWith('All sentinels')) {
-    text = `no Sentinel gave the master "${address.masterName}"${message.includes('Last error') ? `: ${text}` : ''}`;
-  }
-  return `Cannot use Redis at ${address.label}: ${text}`;
 }

@@ -6,7 +6,8 @@ import { FORMAT_VERSION, unknownFormat } from '../contents.js';
 import { StoreUnavailableError } from '../store.js';
 import type { Endpoint } from './address.js';
 import { BurstCork } from './burst-cork.js';
-import { connectForCommands, describeFailure, type Client, type ClientSettings } from './clients.js';
+import { connectForCommands, type Client, type ClientSettings } from './clients.js';
+import { describeFailure, findSocketError } from './failures.js';
 import { FORMAT_KEY } from './keys.js';
 import { SCRIPTS, type ScriptArgument, type ScriptName } from './scripts.js';
 
@@ -23,6 +24,8 @@ export class Connection {
   readonly #cork = new BurstCork();
   #problem: string | null;
   #lastError: unknown = null;
+  #socketError: unknown = null;
+  #probing = false;
   #firstAttempt: Promise<void> | null;
   #endFirstAttempt = (): void => {};
   #checking = false;
@@ -36,10 +39,13 @@ export class Connection {
     const client = (this.#client = connectForCommands(settings));
     for (const [name, lua] of Object.entries(SCRIPTS)) client.defineCommand(name, { lua });
     client.on('ready', () => {
-      this.#lastError = null;
+      this.#lastError = this.#socketError = null;
       void this.check();
     });
-    client.on('error', (error) => this.#fail((this.#lastError = error)));
+    client.on('error', (error) => {
+      this.#fail((this.#lastError = error));
+      if (settings.address.topology !== 'single') void this.#probe();
+    });
     client.on('close', () => this.#fail(this.#lastError ?? new Error('Connection is closed.')));
     // Loading a large data set, Redis neither fails nor gets ready.
     setTimeout(() => this.#firstAttempt && this.#fail(new Error('timeout')), settings.silenceMs).unref();
@@ -116,10 +122,21 @@ export class Connection {
     } else if (version !== String(FORMAT_VERSION)) throw unknownFormat(`Redis at ${label}`, version);
   }
 
+  /** What this finds goes into the message of the next attempt that fails. */
+  async #probe(): Promise<void> {
+    if (this.#probing || this.#closed) return;
+    this.#probing = true;
+    const socketError = await findSocketError(this.settings);
+    this.#socketError = this.#client.status === 'ready' ? null : socketError;
+    this.#probing = false;
+  }
+
   #fail(error: unknown): void {
     if (this.#closed) return;
     const problem =
-      error instanceof InputError ? error.message : describeFailure(this.settings.address, error);
+      error instanceof InputError
+        ? error.message
+        : describeFailure(this.settings.address, error, this.#socketError);
     if (problem !== this.#problem) this.#log.error(problem);
     this.#settle(problem);
   }

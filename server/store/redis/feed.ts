@@ -2,8 +2,9 @@ import type { Redis } from 'ioredis';
 import type { Logger } from 'pino';
 import { defer, merge, Observable, of, share } from 'rxjs';
 import { errorMessage } from '../../../shared/errors.js';
-import { connectToServer, describeFailure, RETRY_MS } from './clients.js';
+import { connectToServer, RETRY_MS } from './clients.js';
 import type { Connection } from './connection.js';
+import { describeFailure } from './failures.js';
 import { channelName, type Topic } from './keys.js';
 
 /**
