@@ -1,63 +1,90 @@
 /**
  * format-1/ is a data folder as format 1 writes it: 75 simulated minutes with a flare, an edited rule and a
- * webhook that was down. Users hold such folders, so it is never written again; a new format gets its own.
- * Redis holds the same records and checkpoints.
+ * webhook that was down. format-1-redis.jsonl has the Redis keys of the same run, as the commands that set
+ * them. Users hold such data, so neither is ever written again; a new format gets its own.
  */
-import { cpSync } from 'node:fs';
-import { expect, it } from 'vitest';
+import { cpSync, readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
 import { AlertEngine } from '../../server/alerts/alert-engine.js';
 import { DEFAULT_RULES } from '../../server/alerts/rule-settings.js';
 import { EphemerisPool } from '../../server/gnss/ephemeris-pool.js';
 import { AlertDispatcher } from '../../server/ingest/alert-dispatcher.js';
 import { openEmbeddedStore } from '../../server/store/embedded-store.js';
+import type { Store } from '../../server/store/store.js';
 import { TecEngine } from '../../server/tec/engine.js';
 import { tecSettings } from '../../server/tec/settings.js';
 import { rig } from '../e2e/rig.js';
+import { describeWith } from '../support/needs.js';
 import { scratchFolder } from '../support/scratch.js';
 import { claimed, closedAfterTest, eventually, recordingLog } from './fixtures.js';
+import { open, redisForTest } from './redis-fixtures.js';
 
 const ALERT = { id: 'SIM-spike-1710896490000', state: 'firing', simulated: true };
 const at = (clock: string) => Date.parse(`2024-03-20T${clock}Z`);
 const { log } = recordingLog();
 
-async function openCopy() {
+async function openFolder() {
   const dataDir = scratchFolder();
   cpSync(new URL('format-1', import.meta.url), dataDir, { recursive: true });
   return closedAfterTest(await openEmbeddedStore({ dataDir, log }));
 }
 
-it('opens the history, alerts and controls', async () => {
-  const store = await openCopy();
-  expect(await store.stations()).toMatchObject([{ id: 'SIM', status: 'ended', simulated: true }]);
-  const [live, detail, summary] = await Promise.all(
-    (['live', 'detail', 'summary'] as const).map((tier) => store.samples('SIM', tier, 0, Infinity)),
-  );
-  expect([live.length, detail.length, summary.length]).toEqual([5, 29, 14]);
-  expect(live.at(-1)).toMatchObject({ timeMs: at('01:14:30'), vtec: 62.261, vtecSigma: 8.424, roti: 0.063 });
-  expect(detail.at(-1)).toMatchObject({ timeMs: at('01:14:00'), vtec: 62.365, links: { length: 10 } });
-  expect(summary[0]).toMatchObject({ timeMs: at('00:04:30'), status: 'calibrating', links: [] });
-  expect(await store.alerts('SIM')).toMatchObject([ALERT]);
-  expect((await store.controls('SIM')).rules).toEqual({ threshold: { warning: 90 } });
-});
+async function openRedis() {
+  const redis = await redisForTest();
+  for (const line of readFileSync(new URL('format-1-redis.jsonl', import.meta.url), 'utf8')
+    .trim()
+    .split('\n')) {
+    const [command, ...args] = JSON.parse(line, (_, value) =>
+      value.base64 ? Buffer.from(value.base64, 'base64') : value,
+    );
+    await redis.call(command, ...args);
+  }
+  return open(redis.url);
+}
 
-it('carries on the calibration, the firing alert and its delivery', async (context) => {
-  const { checkpoints } = await claimed(await openCopy(), 'SIM');
-  const tec = new TecEngine(tecSettings(), new EphemerisPool());
-  tec.restore(checkpoints.calibration!);
-  expect(tec.calibration()).toEqual({
-    since: '2024-03-20T00:00:00Z',
-    restart_reason: null,
-    receiver_biases: [{ group: 'G 1C-2W', bias: expect.closeTo(0.485), sigma: expect.closeTo(9.034) }],
+// The run kept 10 minutes of `detail`, which a folder trims only by whole files.
+describe('a data folder of format 1', () => opensWhole(openFolder, 29));
+describeWith(['redis-server'], 'a Redis of format 1', () => opensWhole(openRedis, 21));
+
+function opensWhole(openCopy: () => Promise<Store>, detailRows: number) {
+  it('opens the history, alerts and controls', async () => {
+    const store = await openCopy();
+    expect(await store.stations()).toMatchObject([{ id: 'SIM', status: 'ended', simulated: true }]);
+    const [live, detail, summary] = await Promise.all(
+      (['live', 'detail', 'summary'] as const).map((tier) => store.samples('SIM', tier, 0, Infinity)),
+    );
+    expect([live.length, detail.length, summary.length]).toEqual([5, detailRows, 14]);
+    expect(live.at(-1)).toMatchObject({
+      timeMs: at('01:14:30'),
+      vtec: 62.261,
+      vtecSigma: 8.424,
+      roti: 0.063,
+    });
+    expect(detail.at(-1)).toMatchObject({ timeMs: at('01:14:00'), vtec: 62.365, links: { length: 10 } });
+    expect(summary[0]).toMatchObject({ timeMs: at('00:04:30'), status: 'calibrating', links: [] });
+    expect(await store.alerts('SIM')).toMatchObject([ALERT]);
+    expect((await store.controls('SIM')).rules).toEqual({ threshold: { warning: 90 } });
   });
-  const alerts = new AlertEngine({ id: 'SIM', simulated: true }, DEFAULT_RULES);
-  alerts.restore(checkpoints.alerts!);
-  expect(alerts.firing()).toMatchObject([ALERT]);
 
-  const hook = await rig(context).webhook();
-  // A delivery is given up a day after it was queued.
-  const saved = checkpoints.outbox!.replace(/(?<=queuedMs\\":)\d+/, String(Date.now()));
-  const webhooks = [{ name: 'ops', url: hook.url, format: 'json' as const }];
-  const dispatcher = new AlertDispatcher({ webhooks, saved, log, onChange() {}, onOutcome() {} });
-  context.onTestFinished(() => dispatcher.close());
-  await eventually(() => expect(hook.accepted.map((body) => JSON.parse(body).data)).toMatchObject([ALERT]));
-});
+  it('carries on the calibration, the firing alert and its delivery', async (context) => {
+    const { checkpoints } = await claimed(await openCopy(), 'SIM');
+    const tec = new TecEngine(tecSettings(), new EphemerisPool());
+    tec.restore(checkpoints.calibration!);
+    expect(tec.calibration()).toEqual({
+      since: '2024-03-20T00:00:00Z',
+      restart_reason: null,
+      receiver_biases: [{ group: 'G 1C-2W', bias: expect.closeTo(0.485), sigma: expect.closeTo(9.034) }],
+    });
+    const alerts = new AlertEngine({ id: 'SIM', simulated: true }, DEFAULT_RULES);
+    alerts.restore(checkpoints.alerts!);
+    expect(alerts.firing()).toMatchObject([ALERT]);
+
+    const hook = await rig(context).webhook();
+    // A delivery is given up a day after it was queued.
+    const saved = checkpoints.outbox!.replace(/(?<=queuedMs\\":)\d+/, String(Date.now()));
+    const webhooks = [{ name: 'ops', url: hook.url, format: 'json' as const }];
+    const dispatcher = new AlertDispatcher({ webhooks, saved, log, onChange() {}, onOutcome() {} });
+    context.onTestFinished(() => dispatcher.close());
+    await eventually(() => expect(hook.accepted.map((body) => JSON.parse(body).data)).toMatchObject([ALERT]));
+  });
+}
