@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, request as forward, type RequestListener } from 'node:http';
 import { type AddressInfo, connect, type Socket } from 'node:net';
 import type { Browser, BrowserContextOptions, Locator, Page } from 'playwright-core';
-import { afterAll, beforeAll, type TestContext, vi } from 'vitest';
+import { afterAll, beforeAll, type TestContext } from 'vitest';
 import { DATE, eventually, rig } from '../e2e/rig.js';
 import { launchBrowser, openPage } from '../support/browser.js';
 import { writeConfig } from '../support/cli.js';
@@ -11,7 +11,6 @@ import { writeConfig } from '../support/cli.js';
 export function useBrowser() {
   let browser: Browser;
   // Each test runs a caster, a server and a browser, and a busy machine may give them little of a core.
-  vi.setConfig({ testTimeout: 180_000 });
   beforeAll(async () => void (browser = await launchBrowser()));
   afterAll(() => browser.close());
   return async ({ onTestFinished }: TestContext, url: string, options?: BrowserContextOptions) => {

@@ -48,5 +48,5 @@ describeWith(['reference data', 'str2str', 'redis-server', 'chromium'], 'a real 
     expect(Number(await redis.call('DBSIZE'))).toBeGreaterThan(0);
     expect(errors).toEqual([]);
     expect(server.output()).not.toContain('secret');
-  }, 120_000);
+  });
 });

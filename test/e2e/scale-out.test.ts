@@ -67,51 +67,42 @@ describeWith(['redis-server'], 'several processes on one Redis', () => {
           NAMES.map(() => 'threshold firing'),
         );
       },
-      150_000,
     );
   }
 
-  it.concurrent(
-    'work on a three-node Cluster',
-    async (context) => {
-      const { own, serve, network, follow } = rig(context);
-      const names = NAMES.slice(0, 6);
-      const [cluster, sky] = [own(await startRedisCluster()), await network(names)];
-      const [web] = await Promise.all([
-        serve(['--role', 'web', '--redis', cluster.url]),
-        serve(['--role', 'ingest', '--redis', cluster.url, '--date', DATE, ...names.map(sky.url)]),
-      ]);
-      await sky.connected();
-      sky.send(20);
-      await eventually(() => Promise.all(names.map((name) => newestMs(web, name)))).toEqual(
-        names.map(() => sky.sentMs[19]),
-      );
-      const samples = await follow(web, names[5]);
-      await eventually(() => samples.length).toBe(1);
-      sky.send(20);
-      await eventually(() => timesOf(samples)).toEqual(sky.sentMs.slice(19));
-      for (const node of cluster.nodes) expect(Number(await node.call('DBSIZE'))).toBeGreaterThan(0);
-    },
-    120_000,
-  );
+  it.concurrent('work on a three-node Cluster', async (context) => {
+    const { own, serve, network, follow } = rig(context);
+    const names = NAMES.slice(0, 6);
+    const [cluster, sky] = [own(await startRedisCluster()), await network(names)];
+    const [web] = await Promise.all([
+      serve(['--role', 'web', '--redis', cluster.url]),
+      serve(['--role', 'ingest', '--redis', cluster.url, '--date', DATE, ...names.map(sky.url)]),
+    ]);
+    await sky.connected();
+    sky.send(20);
+    await eventually(() => Promise.all(names.map((name) => newestMs(web, name)))).toEqual(
+      names.map(() => sky.sentMs[19]),
+    );
+    const samples = await follow(web, names[5]);
+    await eventually(() => samples.length).toBe(1);
+    sky.send(20);
+    await eventually(() => timesOf(samples)).toEqual(sky.sentMs.slice(19));
+    for (const node of cluster.nodes) expect(Number(await node.call('DBSIZE'))).toBeGreaterThan(0);
+  });
 
-  it.concurrent(
-    'lose no epoch in a Sentinel failover',
-    async (context) => {
-      const { own, serve, network, follow } = rig(context);
-      const [redis, sky] = [own(await startRedisSentinel()), await network(['SIM-A'])];
-      const server = await serve(['--redis', redis.url, '--date', DATE, sky.url('SIM-A')]);
-      await sky.connected();
-      sky.send(5);
-      await eventually(() => newestMs(server, 'SIM-A')).toBe(sky.sentMs[4]);
-      const samples = await follow(server, 'SIM-A');
-      await eventually(() => samples.length).toBe(1);
-      sky.send(20);
-      await redis.master.stop();
-      sky.send(20);
-      await eventually(async () => timesOf(await storedSamples(server, 'SIM-A')), 60_000).toEqual(sky.sentMs);
-      await eventually(() => timesOf(samples)).toEqual(sky.sentMs.slice(4));
-    },
-    120_000,
-  );
+  it.concurrent('lose no epoch in a Sentinel failover', async (context) => {
+    const { own, serve, network, follow } = rig(context);
+    const [redis, sky] = [own(await startRedisSentinel()), await network(['SIM-A'])];
+    const server = await serve(['--redis', redis.url, '--date', DATE, sky.url('SIM-A')]);
+    await sky.connected();
+    sky.send(5);
+    await eventually(() => newestMs(server, 'SIM-A')).toBe(sky.sentMs[4]);
+    const samples = await follow(server, 'SIM-A');
+    await eventually(() => samples.length).toBe(1);
+    sky.send(20);
+    await redis.master.stop();
+    sky.send(20);
+    await eventually(async () => timesOf(await storedSamples(server, 'SIM-A')), 60_000).toEqual(sky.sentMs);
+    await eventually(() => timesOf(samples)).toEqual(sky.sentMs.slice(4));
+  });
 });

@@ -205,7 +205,8 @@ it('replays the files of one station in a row, and says when they have ended', a
 
 it('opens the demo with labelled stations, Hyderabad first, and hours of history', async (context) => {
   const demo = rig(context).own(await startServer(['demo']));
-  await eventually(async () => Date.now() - (await newestMs(demo, 'SIM-HYDE')) < 5000).toBe(true);
+  // Its 72 station-hours of history are simulated first, as fast as a busy machine allows.
+  await eventually(async () => Date.now() - (await newestMs(demo, 'SIM-HYDE')), 150_000).toBeLessThan(5000);
   const stations = await demo.get('stations');
   expect(stations.length).toBeGreaterThan(3);
   expect(stations[0]).toMatchObject({

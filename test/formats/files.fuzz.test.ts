@@ -11,7 +11,7 @@ import { readFiles, readRinex } from '../support/file-records.js';
 import * as made from '../support/made-files.js';
 
 const RUNS = Number(process.env.FUZZ_RUNS ?? 200);
-const TIMEOUT_MS = 60_000 + 20 * RUNS;
+const TIMEOUT_MS = 180_000 + 20 * RUNS;
 
 const edit = fc.record({
   place: fc.nat(9999),

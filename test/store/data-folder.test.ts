@@ -51,7 +51,7 @@ it('opens whole after kill -9 at any moment', async () => {
     await expectWhole(dataDir, worker.latest().second);
   }
   expect(readdirSync(dataDir).filter((name) => name.startsWith('lock-'))).toEqual([]);
-}, 120_000);
+});
 
 it('serves from memory while files cannot grow, and catches up afterwards', async ({ skip }) => {
   const prlimit = findProgram('prlimit') ?? skip('needs prlimit');

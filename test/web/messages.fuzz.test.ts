@@ -37,7 +37,7 @@ const message = fc.oneof(
 
 it(
   'serves a bystander without a gap, fails nothing and keeps nothing, whatever messages arrive',
-  { timeout: 60_000 + runs * 200 },
+  { timeout: 180_000 + runs * 200 },
   async () => {
     const store = await memoryStore();
     const { write } = await addStation(store, 'HYDE', span(0, 50));
