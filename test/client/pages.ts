@@ -10,7 +10,6 @@ import { writeConfig } from '../support/cli.js';
 /** One browser for the suite, and a function that opens a page for the length of a test. */
 export function useBrowser() {
   let browser: Browser;
-  // Each test runs a caster, a server and a browser, and a busy machine may give them little of a core.
   beforeAll(async () => void (browser = await launchBrowser()));
   afterAll(() => browser.close());
   return async ({ onTestFinished }: TestContext, url: string, options?: BrowserContextOptions) => {
