@@ -16,12 +16,18 @@ export const eventually = <T>(read: () => T | Promise<T>, timeout = 40_000) =>
   new Proxy({} as ReturnType<typeof expect.poll<T>>, {
     get:
       (_, matcher) =>
-      (expected: unknown, ...more: unknown[]) =>
-        vi.waitFor(async () => expect(await read())[matcher](expected, ...more), { timeout, interval: 100 }),
+      (expected: unknown, ...more: unknown[]) => {
+        // Without this, every failed wait would point here.
+        const { stack } = new Error();
+        const check = async () => expect(await read())[matcher](expected, ...more);
+        return vi.waitFor(check, { timeout, interval: 100 }).catch((error) => {
+          throw Object.assign(error, { stack: stack!.replace(/\n.*/, '') });
+        });
+      },
   });
 
 /** Real processes and sockets for one test, all ended with it. */
-export function rig({ onTestFinished }: TestContext) {
+export function rig({ onTestFailed, onTestFinished }: TestContext) {
   return {
     own<T extends { stop(): unknown }>(thing: T) {
       onTestFinished(async () => void (await thing.stop()));
@@ -31,6 +37,7 @@ export function rig({ onTestFinished }: TestContext) {
     async serve(args: string[], env = {}) {
       const server = await startServer(['serve', ...args], env);
       onTestFinished(async () => void (await server.stop('SIGKILL')));
+      onTestFailed(() => console.error(server.output()));
       return server;
     },
 
