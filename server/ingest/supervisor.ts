@@ -12,6 +12,8 @@ import { StationRunner } from './station-runner.js';
 const ROUND_MS = 1000;
 /** How long a station is left for the worker that should have it, before any other may claim it. */
 const COURTESY_MS = 3000;
+/** The same after an outage, when the store lets nobody claim for the first 5 s. */
+const OUTAGE_COURTESY_MS = 6000 + COURTESY_MS;
 /** How long a stream that was opened without the store is kept once another worker proves to hold it. */
 const HOLD_MS = 12_000;
 /** Longer than a dead worker stays listed, so that its stations are not handed back to it. */
@@ -32,6 +34,10 @@ interface Slot {
   courtesyEndsMs: UnixMs;
   /** When the store was last unreachable while this station had no lease. */
   unreachableMs: UnixMs;
+}
+
+function extendCourtesy(slot: Slot, durationMs: number): void {
+  slot.courtesyEndsMs = Math.max(slot.courtesyEndsMs, Date.now() + durationMs);
 }
 
 /** Decides which of the configured stations this worker runs, and starts and stops them. */
@@ -113,6 +119,7 @@ export class Supervisor {
     try {
       newcomers = await this.meetWorkers();
     } catch (error) {
+      for (const slot of slots) extendCourtesy(slot, OUTAGE_COURTESY_MS);
       if (Date.now() - this.startedMs >= STARTUP_PATIENCE_MS) slots.forEach((slot) => this.holdStream(slot));
       throw error;
     }
@@ -134,7 +141,7 @@ export class Supervisor {
       if (!hasChanged && slot.preferred !== undefined) continue;
       const preferred = preferredWorker(id, workers);
       // Each hand-over costs a second or two of data, so let the right worker come first.
-      if (preferred !== slot.preferred) slot.courtesyEndsMs = Date.now() + COURTESY_MS;
+      if (preferred !== slot.preferred) extendCourtesy(slot, COURTESY_MS);
       slot.preferred = preferred;
     }
     return newcomers;
@@ -150,7 +157,7 @@ export class Supervisor {
         preferred !== this.store.workerId && preferred !== slot.offeredTo && nowMs - claimedMs > SETTLE_MS;
       if (!isOwed && !newcomers.includes(preferred)) return;
       slot.offeredTo = preferred;
-      slot.courtesyEndsMs = nowMs + COURTESY_MS;
+      extendCourtesy(slot, COURTESY_MS);
       return this.stopRunner(slot);
     }
     if (preferred === this.store.workerId || nowMs >= slot.courtesyEndsMs) await this.claim(slot);

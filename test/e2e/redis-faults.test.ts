@@ -21,6 +21,31 @@ describeWith(['redis-server'], 'when Redis fails', () => {
     expect(server.output()).not.toMatch(/p(#|%23)ss/);
   });
 
+  it.concurrent('at the start, two workers each take their own share and lose nothing', async (context) => {
+    const { own, serve, network } = rig(context);
+    const names = Array.from({ length: 24 }, (_, index) => `SIM-${index}`);
+    const [redis, sky] = [own(await startRedis()), await network(names, { systems: ['G'] })];
+    await redis.stop();
+    const ingest = ['--role', 'ingest', '--redis', redis.url, '--date', DATE, ...names.map(sky.url)];
+    const [web, ...workers] = await Promise.all(
+      [['--role', 'web', '--redis', redis.url], ingest, ingest].map((args) => serve(args)),
+    );
+    await eventually(() => names.every((name) => sky.connections[name].open === 2)).toBe(true);
+    sky.send(20);
+
+    await redis.restart();
+    await eventually(async () => {
+      const [one, other] = await Promise.all(workers.map((worker) => metric(worker, 'leased_stations')));
+      return one > 0 && other > 0 && one + other === names.length;
+    }).toBe(true);
+    await sky.connected();
+    // A hand-over would have opened a stream again, and left a gap meanwhile.
+    expect(names.map((name) => sky.connections[name].total)).toEqual(names.map(() => 2));
+    sky.send(5);
+    for (const name of names)
+      await eventually(async () => timesOf(await storedSamples(web, name))).toEqual(sky.sentMs);
+  });
+
   it.concurrent(
     'at the start for too long, the oldest data is dropped, counted and logged',
     async (context) => {
