@@ -1,10 +1,11 @@
-import { concat, defer, filter, map, type Observable, Subject, type Subscription, tap } from 'rxjs';
+import { concat, filter, map, Observable, Subject, type Subscription, tap } from 'rxjs';
 import type { Position } from '../../shared/units.js';
 import type { NetworkSpec } from '../config/stations.js';
 import { RtcmDecoder } from '../formats/rtcm/decoder.js';
 import type { Epoch, GnssRecord } from '../gnss/records.js';
 import { unixMsToGps, WEEK_SECONDS } from '../gnss/time.js';
 import { decodeWith } from '../pipeline/decode.js';
+import { BULK_BYTES, queueBulkWork } from '../sources/bulk-work.js';
 import { networkSource } from '../sources/network.js';
 import type { Recorder } from '../sources/recorder.js';
 import type { SourceEvent } from '../sources/source-event.js';
@@ -49,10 +50,14 @@ export class StreamFeed implements Feed {
   }
 
   records(): Observable<GnssRecord> {
-    return defer(() => {
-      const held = this.held ?? [];
-      this.held = null;
-      return concat(held, this.live);
+    return new Observable<Body>((subscriber) => {
+      const release = (): void => {
+        const held = this.held ?? [];
+        this.held = null;
+        if (!subscriber.closed) concat(held, this.live).subscribe(subscriber);
+      };
+      if (this.heldBytes < BULK_BYTES) release();
+      else queueBulkWork(release);
     }).pipe(
       tap((event) => {
         if (event.kind === 'connected')

@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import { ReplyReader, type Reply } from '../formats/ntrip/reply.js';
 import type { NtripVersion } from '../formats/ntrip/request.js';
 import { authorityOf, type NetworkAddress } from './address.js';
+import { BULK_BYTES, queueBulkWork } from './bulk-work.js';
 import {
   NO_RTCM,
   noAnswerFailure,
@@ -19,8 +20,6 @@ import type { Timing } from './timing.js';
 
 /** More than the longest frames and a banner, so that a stream of RTCM 3 would have shown one by now. */
 const NO_RTCM_AFTER_BYTES = 4096;
-/** After a read this large, the other sockets get their turn. */
-const LARGE_READ_BYTES = 16_384;
 const TABLE_START = /^(?:STR|CAS|NET);|^ENDSOURCETABLE/;
 
 /** What lasts from one connection of a source to the next. */
@@ -56,6 +55,8 @@ export class Connection {
   private acceptedMs = NaN;
   private ggaSentMs = -Infinity;
   private hasReportedNoRtcm = false;
+  /** A large read waits for its turn, and the socket with it. */
+  private isQueued = false;
   private isClosed = false;
 
   constructor(
@@ -70,7 +71,9 @@ export class Connection {
       if (address.kind === 'tcp') this.accept();
       else this.socket.write(ntripRequest(address, address.mount, version, gga.sentence(Date.now())));
     });
-    this.socket.on('data', (bytes: Buffer) => this.onData(bytes));
+    this.socket.on('data', (bytes: Buffer) =>
+      bytes.length < BULK_BYTES ? this.onData(bytes) : this.queueRead(bytes),
+    );
     this.socket.on('error', (error) =>
       this.isConnected ? this.onClosed() : this.fail(socketFailure(error, address)),
     );
@@ -110,6 +113,17 @@ export class Connection {
     else if (address.kind === 'ntrip') this.fail(replyFailure(reply, address));
   }
 
+  private queueRead(received: Buffer): void {
+    this.isQueued = true;
+    this.socket.pause();
+    queueBulkWork(() => {
+      this.isQueued = false;
+      if (this.isClosed) return;
+      this.socket.resume();
+      this.onData(received);
+    });
+  }
+
   private onData(received: Buffer): void {
     const { reader } = this;
     const body = reader ? reader.push(received) : received;
@@ -142,16 +156,16 @@ export class Connection {
   private throttle(workBytes: number, nowMs: number): void {
     const { flood, timing } = this.context;
     const pauseMs = flood.spend(workBytes, nowMs);
-    if (pauseMs === 0 && workBytes < LARGE_READ_BYTES) return;
+    if (pauseMs === 0) return;
     this.socket.pause();
     this.resumeTimer = setTimeout(() => this.socket.resume(), pauseMs);
-    if (pauseMs === 0) return;
     const limit = `${timing.maxBytesPerSecond / 1000} kB/s`;
     const message = `The source sends far more than a station does and is read at only ${limit}, so its data may lag. Check the mount.`;
     this.context.emit({ kind: 'warning', message });
   }
 
   private tick(): void {
+    if (this.isQueued) return;
     const { address, timing } = this.context;
     const { watch } = this;
     const nowMs = performance.now();
@@ -187,6 +201,7 @@ export class Connection {
 
   private onClosed(): void {
     if (this.isClosed) return;
+    if (this.isQueued) return queueBulkWork(() => this.onClosed());
     const { address } = this.context;
     if (!this.watch) {
       this.reader?.end();

@@ -1,7 +1,9 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { queueBulkWork } from '../../server/sources/bulk-work.js';
 import { DEFAULT_TIMING, retryDelayMs } from '../../server/sources/timing.js';
 import { captureBytes, captureNamed, decodeAll } from '../formats/rtcm/captures.js';
 import { msm, START } from '../formats/rtcm/frames.js';
+import { blockFor } from '../support/blocking.js';
 import { describeWith } from '../support/needs.js';
 import { startStr2strCaster } from '../support/rtklib.js';
 import { freePort } from '../support/scratch.js';
@@ -264,6 +266,16 @@ describe('staying connected', () => {
     expect(new Set(delays(1)).size).toBeGreaterThan(90);
     expect(delays(5000).every((ms) => ms >= 60_000 && ms <= 120_000)).toBe(true);
     expect(Math.min(...delays(1, true))).toBeGreaterThanOrEqual(150_000);
+  });
+
+  it('passes on all of the backlog of a caster that hangs up after sending it', async () => {
+    const backlog = Buffer.concat(new Array(Math.ceil(40_000 / FRAME.length)).fill(FRAME));
+    const { port } = await startCaster(({ socket }) => socket.end(backlog), { raw: true });
+    const source = listen(`tcp://127.0.0.1:${port}`);
+    // Other stations are ahead in the queue, so the socket closes while its last read waits.
+    for (let index = 0; index < 20; index++) queueBulkWork(() => blockFor(25));
+    expect(await source.status('unreachable')).toContain('closed the connection');
+    expect(source.body().equals(backlog)).toBe(true);
   });
 
   it('slows a flood to its limit, loses none of it, and says so once', async () => {
