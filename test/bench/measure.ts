@@ -5,8 +5,9 @@ import { MAIN } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 
 export const SIMULATED_DATE = '2024-03-20';
+// Not `resourceUsage().maxRSS`: a child inherits that from the benchmark's own process.
 const REPORT_PEAK =
-  'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+  'data:text/javascript,import fs from "node:fs";process.on("exit",()=>console.error(fs.readFileSync("/proc/self/status","utf8")))';
 
 /** Times a whole process whose output goes to a file. */
 export function timed(program: string, args: string[]) {
@@ -24,7 +25,7 @@ export function timed(program: string, args: string[]) {
 
 export function timedProcess(args: string[]) {
   const { seconds, stderr } = timed(process.execPath, ['--import', REPORT_PEAK, MAIN, 'process', ...args]);
-  return { seconds, peakMb: Number(/peak (\d+)/.exec(stderr)![1]) / 1024 };
+  return { seconds, peakMb: Number(/VmHWM:\s+(\d+)/.exec(stderr)![1]) / 1024 };
 }
 
 export function simulatedFile(hours: number, ...more: string[]) {
