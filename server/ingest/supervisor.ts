@@ -12,7 +12,7 @@ import { StationRunner } from './station-runner.js';
 const ROUND_MS = 1000;
 /** How long a station is left for the worker that should have it, before any other may claim it. */
 const COURTESY_MS = 3000;
-/** The same after an outage, when the store lets nobody claim for the first 5 s. */
+/** The same after an outage, when nobody may claim for up to 6 s: the 5 s grace, by an uptime in whole seconds. */
 const OUTAGE_COURTESY_MS = 6000 + COURTESY_MS;
 /** How long a stream that was opened without the store is kept once another worker proves to hold it. */
 const HOLD_MS = 12_000;
