@@ -3,14 +3,13 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const PURE_FOLDERS = ['gnss', 'formats', 'tec', 'alerts', 'iri', 'maps', 'report'];
+const PURE_FOLDERS = ['gnss', 'formats', 'tec', 'alerts', 'models', 'report'];
 const OUTER_FOLDERS = [
   'sources',
   'pipeline',
   'ingest',
   'store',
   'notify',
-  'references',
   'web',
   'simulator',
   'config',

@@ -7,7 +7,7 @@ const FOLDER = 'dist/server/cli';
 /** What `process` needs, and what `require` cannot load. The server's other packages load as usual. */
 const BUNDLED = ['commander', 'rxjs', 'zod', 'modern-tar'];
 /** What every epoch runs through. V8 inlines better within a file than across files. */
-const EPOCH_CODE = /dist[\\/](shared|server[\\/](gnss|formats|tec|maps|pipeline|output))[\\/]/;
+const EPOCH_CODE = /dist[\\/](shared|server[\\/](gnss|formats|tec|models[\\/]global-maps|pipeline|output))[\\/]/;
 
 const { name, version, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const bundle = await rolldown({

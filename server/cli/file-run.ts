@@ -13,7 +13,7 @@ import { loadBiasFiles, loadNavigationFiles } from '../pipeline/navigation-files
 import { Sky } from '../pipeline/sky.js';
 import { Station } from '../pipeline/station.js';
 import { TEC_STATUS_MESSAGES } from '../pipeline/status-messages.js';
-import { readRecordFiles } from '../sources/file.js';
+import { readRecordFiles } from '../sources/files/file.js';
 import type { MeasuredSample } from '../tec/sample.js';
 import { Progress } from './progress.js';
 

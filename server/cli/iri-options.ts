@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { defaultDataDir } from '../config/data-dir.js';
 import type { Config } from '../config/schema.js';
-import { FOF2_MAPS, type IriSettings } from '../iri/profile.js';
-import { IRI_LIMITS, iriSettings } from '../references/settings.js';
+import { FOF2_MAPS, type IriSettings } from '../models/iri/profile.js';
+import { IRI_LIMITS, iriSettings } from '../config/iri-settings.js';
 import { parseNumber } from './arguments.js';
 
 export interface IriFlags {

@@ -4,13 +4,13 @@ import { DAY_MS, isoTime, MINUTE_MS, type UnixMs } from '../../shared/units.js';
 import type { Flags } from '../config/flags.js';
 import { loadConfig } from '../config/load.js';
 import { InputError } from '../input-error.js';
-import { verticalTec } from '../iri/electron-content.js';
-import { iriProfile, type IriProfile, LOWEST_HEIGHT_KM } from '../iri/profile.js';
-import { monthName } from '../iri/solar-activity.js';
-import { TOPSIDES } from '../iri/topside.js';
+import { verticalTec } from '../models/iri/electron-content.js';
+import { iriProfile, type IriProfile, LOWEST_HEIGHT_KM } from '../models/iri/profile.js';
+import { monthName } from '../models/iri/solar-activity.js';
+import { TOPSIDES } from '../models/iri/topside.js';
 import { csvLine } from '../output/csv.js';
-import { fetchIriData } from '../references/iri-fetch.js';
-import { IriFolder } from '../references/iri-folder.js';
+import { fetchIriData } from '../sources/downloads/iri-fetch.js';
+import { IriFolder } from '../sources/downloads/iri-folder.js';
 import { parseNumber } from './arguments.js';
 import {
   addIriFolderOptions,

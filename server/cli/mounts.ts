@@ -6,7 +6,7 @@ import { hasEphemerides, isDualFrequency, tecOutlook } from '../formats/ntrip/mo
 import type { Mount } from '../formats/ntrip/source-table.js';
 import { InputError } from '../input-error.js';
 import { authorityOf, parseCasterAddress } from '../sources/address.js';
-import { fetchSourceTable } from '../sources/source-table.js';
+import { fetchSourceTable } from '../sources/streams/source-table.js';
 import { parsePosition } from './arguments.js';
 
 const TIMEOUT_MS = 30_000;

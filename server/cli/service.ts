@@ -6,9 +6,9 @@ import type { Config } from '../config/schema.js';
 import { readCertificate, type StationSpec } from '../config/stations.js';
 import { type Ingest, startIngest } from '../ingest/ingest.js';
 import { sendTest } from '../notify/send.js';
-import { createReferenceService } from '../references/worker-service.js';
-import { readIonexFile } from '../sources/file.js';
-import { openEmbeddedStore } from '../store/embedded-store.js';
+import { createReferenceService } from '../web/references/worker-service.js';
+import { readIonexFile } from '../sources/files/file.js';
+import { openEmbeddedStore } from '../store/embedded/embedded-store.js';
 import { DEFAULT_RETENTION_MS, type Store } from '../store/store.js';
 import { startWebServer } from '../web/server.js';
 import { iriFolderOf } from './iri-options.js';
@@ -92,7 +92,7 @@ export async function startService({
 async function openStore(config: Config, isTransient: boolean, log: Logger): Promise<Store> {
   const retention = { ...DEFAULT_RETENTION_MS, ...config.retention };
   if (config.redis !== undefined) {
-    const { openRedisStore } = await import('../store/redis-store.js');
+    const { openRedisStore } = await import('../store/redis/redis-store.js');
     const ca = readCertificate('redis_ca', config.redis_ca);
     return openRedisStore({ url: config.redis, password: config.redis_password, ca, retention, log });
   }

@@ -3,7 +3,7 @@ import { toStationId } from '../../shared/station.js';
 import type { Config, StationEntry } from '../config/schema.js';
 import { addressOf } from '../config/stations.js';
 import type { StationDescription } from '../gnss/records.js';
-import { readRecordFiles } from '../sources/file.js';
+import { readRecordFiles } from '../sources/files/file.js';
 
 /** Long enough for a stream to have sent its position. */
 const PEEK_EPOCHS = 120;

@@ -4,8 +4,8 @@ import { STATION_ID_PATTERN } from '../../shared/station.js';
 import { ruleOverridesSchema } from '../alerts/rule-schema.js';
 import { InputError } from '../input-error.js';
 import { webhookSchema } from '../notify/settings.js';
-import { iriOptionsSchema } from '../references/settings.js';
-import { webSettingsSchema } from '../web/settings.js';
+import { iriOptionsSchema } from './iri-settings.js';
+import { webSettingsSchema } from './web-settings.js';
 import { MEASUREMENT_PARSERS as MEASUREMENT, numberBetween, type Parser, toDurationMs } from './values.js';
 
 function schemaOf<T>(parse: Parser<T>): z.ZodType<T> {

@@ -5,7 +5,7 @@ import type { Config } from '../config/schema.js';
 import type { NetworkSpec } from '../config/stations.js';
 import { navigationSink } from '../pipeline/navigation-files.js';
 import type { Sky } from '../pipeline/sky.js';
-import { Recorder } from '../sources/recorder.js';
+import { Recorder } from '../sources/streams/recorder.js';
 import { StreamFeed } from './stream-feed.js';
 
 const PROGRESS_STATUSES = ['connecting', 'waiting'];

@@ -1,6 +1,6 @@
 import type { Position } from '../../shared/units.js';
 import type { StationSpec } from '../config/stations.js';
-import { Recorder } from '../sources/recorder.js';
+import { Recorder } from '../sources/streams/recorder.js';
 import type { Feed, FeedListener } from './feed.js';
 import type { IngestContext } from './ingest-context.js';
 import { ReplayFeed } from './replay-feed.js';

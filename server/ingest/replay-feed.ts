@@ -6,7 +6,7 @@ import type { RtcmDecoder } from '../formats/rtcm/decoder.js';
 import type { GnssRecord } from '../gnss/records.js';
 import { gpsToUnixMs } from '../gnss/time.js';
 import { InputError } from '../input-error.js';
-import { readRecordFiles } from '../sources/file.js';
+import { readRecordFiles } from '../sources/files/file.js';
 import type { StationLease } from '../store/store.js';
 import type { Feed, FeedListener } from './feed.js';
 

@@ -5,10 +5,10 @@ import { RtcmDecoder } from '../formats/rtcm/decoder.js';
 import type { Epoch, GnssRecord } from '../gnss/records.js';
 import { unixMsToGps, WEEK_SECONDS } from '../gnss/time.js';
 import { decodeWith } from '../pipeline/decode.js';
-import { BULK_BYTES, queueBulkWork } from '../sources/bulk-work.js';
-import { networkSource } from '../sources/network.js';
-import type { Recorder } from '../sources/recorder.js';
-import type { SourceEvent } from '../sources/source-event.js';
+import { BULK_BYTES, queueBulkWork } from '../sources/streams/bulk-work.js';
+import { networkSource } from '../sources/streams/network.js';
+import type { Recorder } from '../sources/streams/recorder.js';
+import type { SourceEvent } from '../sources/streams/source-event.js';
 import type { Feed, FeedListener } from './feed.js';
 
 /** About ten minutes of four-constellation MSM7 at 1 Hz. Beyond it the oldest bytes go. */

@@ -3,7 +3,7 @@ import type { SatelliteBiases } from '../gnss/satellite-biases.js';
 import { gpsToUnixMs } from '../gnss/time.js';
 import { InputError } from '../input-error.js';
 import { median } from '../../shared/statistics.js';
-import { readBiasFiles, readRecordFiles } from '../sources/file.js';
+import { readBiasFiles, readRecordFiles } from '../sources/files/file.js';
 import { isSimulator, type Sky } from './sky.js';
 
 /** Passes on the orbits and maps of a source that is read for nothing else. */

@@ -3,7 +3,7 @@ import type { Ephemeris } from '../gnss/ephemeris.js';
 import { EphemerisPool } from '../gnss/ephemeris-pool.js';
 import type { GnssRecord, StationDescription, VtecHarmonics } from '../gnss/records.js';
 import { unixMsToGps } from '../gnss/time.js';
-import { isRegional } from '../maps/harmonics.js';
+import { isRegional } from '../models/global-maps/harmonics.js';
 
 const MAP_SPACING_SECONDS = 60;
 /** A day's worth; the earliest received goes first. */

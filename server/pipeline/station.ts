@@ -2,7 +2,7 @@ import type { Position, Tecu, UnixMs } from '../../shared/units.js';
 import { recycle } from '../gnss/observation-pool.js';
 import type { Epoch, GnssRecord, StationDescription } from '../gnss/records.js';
 import type { SatelliteBiases } from '../gnss/satellite-biases.js';
-import { harmonicsVtec, isRegional } from '../maps/harmonics.js';
+import { harmonicsVtec, isRegional } from '../models/global-maps/harmonics.js';
 import { TecEngine } from '../tec/engine.js';
 import type { MeasuredSample } from '../tec/sample.js';
 import type { TecSettings } from '../tec/settings.js';

@@ -1,7 +1,7 @@
 /** Plots of a study's stations and links over time, and the pens that mean the same in all of them. */
 import type { Mapping } from '../../shared/mapping.js';
 import type { Degrees } from '../../shared/units.js';
-import type { Topside } from '../iri/topside.js';
+import type { Topside } from '../models/iri/topside.js';
 import type { Link } from '../tec/sample.js';
 import { type Axis, timeAxis, valueAxis } from './axes.js';
 import { type Pen, type Plot, type Point, rectangle, type Trace } from './plot.js';

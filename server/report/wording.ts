@@ -1,6 +1,6 @@
 /** How the report writes numbers, times and names. */
 import { type Degrees, HOUR_MS, isoTime, type UnixMs } from '../../shared/units.js';
-import type { Topside } from '../iri/topside.js';
+import type { Topside } from '../models/iri/topside.js';
 
 export const TOPSIDE_NAMES: Record<Topside, string> = {
   nequick: 'NeQuick',

@@ -3,7 +3,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
 import type { FastifyRequest } from 'fastify';
 import { Refusal } from './refusal.js';
-import type { WebSettings } from './settings.js';
+import type { WebSettings } from '../config/web-settings.js';
 
 const parseUrl = (text: string): URL | null => (URL.canParse(text) ? new URL(text) : null);
 

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import type { WebMetrics } from './metrics.js';
 import { Refusal } from './refusal.js';
-import type { WebSettings } from './settings.js';
+import type { WebSettings } from '../config/web-settings.js';
 
 /** How long a connection over a limit is kept, so that it can ask and be told why. */
 const EXCESS_GRACE_MS = 2000;

@@ -4,7 +4,7 @@ import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import type { WebMetrics } from './metrics.js';
 import { Refusal, REFUSAL_STATUS, toRefusal } from './refusal.js';
-import type { Limits } from './settings.js';
+import type { Limits } from '../config/web-settings.js';
 
 /** Turns whatever went wrong with an HTTP request into an `ErrorBody`, and counts it. */
 export class HttpErrors {

@@ -5,7 +5,7 @@ import { checkAdmin, checkHost, checkOrigin, checkReadToken, isLoopback } from '
 import { limitConnections } from './connection-limits.js';
 import type { WebMetrics } from './metrics.js';
 import { Refusal } from './refusal.js';
-import type { WebSettings } from './settings.js';
+import type { WebSettings } from '../config/web-settings.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {

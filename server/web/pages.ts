@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import fastifyStatic from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
 import { Refusal } from './refusal.js';
-import type { WebSettings } from './settings.js';
+import type { WebSettings } from '../config/web-settings.js';
 
 /** dist/client, whether this file runs compiled or from source. */
 export const BUILT_CLIENT_DIR = fileURLToPath(

@@ -1,6 +1,6 @@
 import type { ErrorBody } from '../../shared/protocol.js';
 import { InputError } from '../input-error.js';
-import { ReferencesBusyError } from '../references/reference-service.js';
+import { ReferencesBusyError } from './references/reference-service.js';
 import { StoreUnavailableError } from '../store/store.js';
 
 /** Every reason to refuse a request or a message, with its HTTP status. Each is also a label of a counter. */

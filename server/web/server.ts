@@ -6,7 +6,7 @@ import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import { errorMessage } from '../../shared/errors.js';
 import { InputError } from '../input-error.js';
-import type { ReferenceService } from '../references/reference-service.js';
+import type { ReferenceService } from './references/reference-service.js';
 import type { StoreReader } from '../store/store.js';
 import { addApi } from './api/api.js';
 import type { Webhooks } from './api/context.js';
@@ -16,7 +16,7 @@ import { addGuards } from './guards.js';
 import { WebMetrics } from './metrics.js';
 import { addPages, BUILT_CLIENT_DIR } from './pages.js';
 import { Refusal } from './refusal.js';
-import type { WebSettings } from './settings.js';
+import type { WebSettings } from '../config/web-settings.js';
 import { StationDirectory } from './stations/directory.js';
 import { WebSocketOnlyUpgrade } from './upgrade.js';
 

@@ -1,7 +1,7 @@
-import { verticalTec } from '../../server/iri/electron-content.js';
-import { iriProfile } from '../../server/iri/profile.js';
-import { IriFolder } from '../../server/references/iri-folder.js';
-import { iriSettings } from '../../server/references/settings.js';
+import { verticalTec } from '../../server/models/iri/electron-content.js';
+import { iriProfile } from '../../server/models/iri/profile.js';
+import { IriFolder } from '../../server/sources/downloads/iri-folder.js';
+import { iriSettings } from '../../server/config/iri-settings.js';
 import { HYDERABAD } from '../../server/simulator/station.js';
 import { MINUTE_MS } from '../../shared/units.js';
 import { referencePath } from '../support/needs.js';

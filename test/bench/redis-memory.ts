@@ -1,6 +1,6 @@
 import { pino } from 'pino';
 import { ALERT_LOG_SIZE } from '../../server/store/contents.js';
-import { openRedisStore } from '../../server/store/redis-store.js';
+import { openRedisStore } from '../../server/store/redis/redis-store.js';
 import { DEFAULT_RETENTION_MS } from '../../server/store/store.js';
 import { alertAt, range, stateOf, writeSeconds } from '../store/made-up.js';
 import { startRedis } from '../support/redis.js';

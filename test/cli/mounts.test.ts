@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { makeCertificate } from '../support/certificates.js';
-import { isVersion2, sourceTable, startCaster, tableEntry } from '../sources/scripted-caster.js';
+import { isVersion2, sourceTable, startCaster, tableEntry } from '../sources/streams/scripted-caster.js';
 import { runCli } from '../support/cli.js';
 import { describeWith, referencePath } from '../support/needs.js';
 

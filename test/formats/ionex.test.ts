@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { parseIonex } from '../../server/formats/ionex.js';
-import { readIonexFile } from '../../server/sources/file.js';
+import { readIonexFile } from '../../server/sources/files/file.js';
 import { ionexText } from '../support/made-files.js';
 import { describeWith, referencePath } from '../support/needs.js';
 

@@ -9,7 +9,7 @@ import { ecefToPosition, Horizon } from '../../server/gnss/geodesy.js';
 import type { Epoch, GnssRecord } from '../../server/gnss/records.js';
 import { SYSTEMS } from '../../server/gnss/signals.js';
 import { GPS_EPOCH_MS } from '../../server/gnss/time.js';
-import { readRecordFiles } from '../../server/sources/file.js';
+import { readRecordFiles } from '../../server/sources/files/file.js';
 import { describeWith, referencePath } from '../support/needs.js';
 import { solve, toRinex } from '../support/rtklib-solution.js';
 import { scratchFolder } from '../support/scratch.js';

@@ -4,7 +4,7 @@ import { StreamFeed } from '../../server/ingest/stream-feed.js';
 import { RtcmBroadcast } from '../../server/simulator/broadcast.js';
 import { SimulatedStation } from '../../server/simulator/station.js';
 import { parseSourceAddress } from '../../server/sources/address.js';
-import { startCaster, until } from '../sources/scripted-caster.js';
+import { startCaster, until } from '../sources/streams/scripted-caster.js';
 import { blockFor } from '../support/blocking.js';
 
 const STATIONS = 8;

@@ -4,7 +4,7 @@ import { expect, it, vi } from 'vitest';
 import { configSchema } from '../../server/config/schema.js';
 import { stationSpecs } from '../../server/config/stations.js';
 import { startIngest } from '../../server/ingest/ingest.js';
-import { openEmbeddedStore } from '../../server/store/embedded-store.js';
+import { openEmbeddedStore } from '../../server/store/embedded/embedded-store.js';
 import type { StationWrite } from '../../server/store/store.js';
 import { closedAfterTest, eventually, recordingLog } from '../store/fixtures.js';
 import { runCli } from '../support/cli.js';

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { findProgram } from '../../scripts/peers.js';
 import { InputError } from '../../server/input-error.js';
-import { openEmbeddedStore } from '../../server/store/embedded-store.js';
+import { openEmbeddedStore } from '../../server/store/embedded/embedded-store.js';
 import { fromFrames, toFrames } from '../../server/store/embedded/files.js';
 import type { RetentionMs } from '../../server/store/store.js';
 import { DAY_MS, HOUR_MS } from '../../shared/units.js';

@@ -1,5 +1,5 @@
 import { describe } from 'vitest';
-import { openEmbeddedStore } from '../../server/store/embedded-store.js';
+import { openEmbeddedStore } from '../../server/store/embedded/embedded-store.js';
 import { scratchFolder } from '../support/scratch.js';
 import { storeContract } from './contract.js';
 import { recordingLog } from './fixtures.js';

@@ -9,7 +9,7 @@ import { AlertEngine } from '../../server/alerts/alert-engine.js';
 import { DEFAULT_RULES } from '../../server/alerts/rule-settings.js';
 import { EphemerisPool } from '../../server/gnss/ephemeris-pool.js';
 import { AlertDispatcher } from '../../server/ingest/alert-dispatcher.js';
-import { openEmbeddedStore } from '../../server/store/embedded-store.js';
+import { openEmbeddedStore } from '../../server/store/embedded/embedded-store.js';
 import type { Store } from '../../server/store/store.js';
 import { TecEngine } from '../../server/tec/engine.js';
 import { tecSettings } from '../../server/tec/settings.js';

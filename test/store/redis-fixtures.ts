@@ -1,5 +1,5 @@
 import { expect, onTestFinished } from 'vitest';
-import { openRedisStore, type RedisStoreOptions } from '../../server/store/redis-store.js';
+import { openRedisStore, type RedisStoreOptions } from '../../server/store/redis/redis-store.js';
 import type { Store } from '../../server/store/store.js';
 import { startRedis } from '../support/redis.js';
 import { closedAfterTest, eventually, recordingLog } from './fixtures.js';

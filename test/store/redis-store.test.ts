@@ -1,5 +1,5 @@
 import { afterAll, beforeAll } from 'vitest';
-import { openRedisStore } from '../../server/store/redis-store.js';
+import { openRedisStore } from '../../server/store/redis/redis-store.js';
 import { describeWith } from '../support/needs.js';
 import { startRedis, startRedisCluster, type RedisServer } from '../support/redis.js';
 import { storeContract } from './contract.js';

@@ -6,12 +6,14 @@ import { alertAt, sampleAt, START_MS, WORKER_STEP_SECONDS } from './made-up.js';
 const [place, limits] = process.argv.slice(2);
 const log = pino({ level: 'silent' });
 const store = limits
-  ? (await import('../../server/store/redis-store.js')).openRedisStore({
+  ? (await import('../../server/store/redis/redis-store.js')).openRedisStore({
       url: place,
       log,
       limits: JSON.parse(limits),
     })
-  : await (await import('../../server/store/embedded-store.js')).openEmbeddedStore({ dataDir: place, log });
+  : await (
+      await import('../../server/store/embedded/embedded-store.js')
+    ).openEmbeddedStore({ dataDir: place, log });
 const lease = (await store.claim('HYDE'))!;
 process.on('disconnect', () => process.exit());
 let lost = false;

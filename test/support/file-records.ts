@@ -1,6 +1,6 @@
 import { RinexReader } from '../../server/formats/rinex/reader.js';
 import type { GnssRecord } from '../../server/gnss/records.js';
-import { readRecordFiles, type RecordFileOptions } from '../../server/sources/file.js';
+import { readRecordFiles, type RecordFileOptions } from '../../server/sources/files/file.js';
 
 function byKind(records: GnssRecord[]) {
   return {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { SPEED_OF_LIGHT_M_S } from '../../server/gnss/signals.js';
 import { unixMsToGps } from '../../server/gnss/time.js';
-import { readBiasFiles } from '../../server/sources/file.js';
+import { readBiasFiles } from '../../server/sources/files/file.js';
 import { signalPair } from '../../server/tec/signal-pair.js';
 import { HOUR_MS } from '../../shared/units.js';
 import { dayFiles, mean, rms, type Run } from './runs.js';

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
-import { readBiasFiles } from '../../server/sources/file.js';
+import { readBiasFiles } from '../../server/sources/files/file.js';
 import { HOUR_MS } from '../../shared/units.js';
 import { MAIN } from '../support/cli.js';
 import { describeWith, referencePath } from '../support/needs.js';

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { EphemerisPool } from '../../server/gnss/ephemeris-pool.js';
 import type { Epoch, GnssRecord } from '../../server/gnss/records.js';
 import type { SatelliteBiases } from '../../server/gnss/satellite-biases.js';
-import { readRecordFiles } from '../../server/sources/file.js';
+import { readRecordFiles } from '../../server/sources/files/file.js';
 import { TecEngine } from '../../server/tec/engine.js';
 import type { MeasuredSample } from '../../server/tec/sample.js';
 import { type TecOptions, tecSettings } from '../../server/tec/settings.js';

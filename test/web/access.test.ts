@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pino } from 'pino';
 import { describe, expect, it } from 'vitest';
-import { webSettingsSchema } from '../../server/web/settings.js';
+import { webSettingsSchema } from '../../server/config/web-settings.js';
 import { scratchFolder } from '../support/scratch.js';
 import { addStation, memoryStore, serve, withFaults } from './harness.js';
 

@@ -1,7 +1,7 @@
 import { describe, expect, it, vi } from 'vitest';
 import { z } from 'zod';
 import { LINK_COLUMNS, STATION_COLUMNS } from '../../server/output/csv.js';
-import { ReferencesBusyError } from '../../server/references/reference-service.js';
+import { ReferencesBusyError } from '../../server/web/references/reference-service.js';
 import { StoreUnavailableError } from '../../server/store/store.js';
 import { RULE_NAMES } from '../../shared/alerts.js';
 import {

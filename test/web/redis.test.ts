@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished } from 'vitest';
-import { openRedisStore } from '../../server/store/redis-store.js';
+import { openRedisStore } from '../../server/store/redis/redis-store.js';
 import { describeWith } from '../support/needs.js';
 import { startRedis } from '../support/redis.js';
 import { addStation, eventually, secondOf, serve, silentLog, span, stateOf, timeAt } from './harness.js';

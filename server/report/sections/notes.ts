@@ -1,6 +1,6 @@
-import { LOWEST_HEIGHT_KM } from '../../iri/profile.js';
-import { siteAt } from '../../iri/site.js';
-import { solarActivity } from '../../iri/solar-activity.js';
+import { LOWEST_HEIGHT_KM } from '../../models/iri/profile.js';
+import { siteAt } from '../../models/iri/site.js';
+import { solarActivity } from '../../models/iri/solar-activity.js';
 import type { Section } from '../layout.js';
 import { html } from '../markup.js';
 import { hasValues, type Study } from '../study.js';

@@ -1,5 +1,5 @@
 import { MAPPINGS, shellName } from '../../../shared/mapping.js';
-import { TOPSIDES } from '../../iri/topside.js';
+import { TOPSIDES } from '../../models/iri/topside.js';
 import { type Layout, notice, paragraph, type Section } from '../layout.js';
 import type { Markup } from '../markup.js';
 import { PAPER } from '../paper-method.js';

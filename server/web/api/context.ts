@@ -8,10 +8,10 @@ import type {
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Logger } from 'pino';
 import type { WebhookTestResult } from '../../../shared/protocol.js';
-import type { ReferenceService } from '../../references/reference-service.js';
+import type { ReferenceService } from '../references/reference-service.js';
 import type { StoreReader } from '../../store/store.js';
 import { Refusal, unknownStation } from '../refusal.js';
-import type { WebSettings } from '../settings.js';
+import type { WebSettings } from '../../config/web-settings.js';
 import type { StationDirectory } from '../stations/directory.js';
 import type { StationEntry } from '../stations/entry.js';
 

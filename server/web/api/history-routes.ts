@@ -5,7 +5,7 @@ import type { References } from '../../../shared/protocol.js';
 import { tableLabel } from '../../../shared/station.js';
 import { DAY_MS, isoTime, type UnixMs } from '../../../shared/units.js';
 import { csvLine, LINK_COLUMNS, linksCsv, STATION_COLUMNS, stationCsv } from '../../output/csv.js';
-import { ReferencesBusyError } from '../../references/reference-service.js';
+import { ReferencesBusyError } from '../references/reference-service.js';
 import type { TecSample } from '../../tec/sample.js';
 import { QueryQueue } from '../pacing.js';
 import { Refusal } from '../refusal.js';

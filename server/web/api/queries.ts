@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { DAY_MS, UNIT_MS, type UnixMs } from '../../../shared/units.js';
 import { Refusal } from '../refusal.js';
-import type { Limits } from '../settings.js';
+import type { Limits } from '../../config/web-settings.js';
 import type { TimeRange } from '../stations/tiers.js';
 
 export const stationParams = z.object({ id: z.string() });

@@ -5,7 +5,7 @@ import { STATION_ID_PATTERN } from '../../../shared/station.js';
 import { MINUTE_MS } from '../../../shared/units.js';
 import type { WebMetrics } from '../metrics.js';
 import { Refusal, type RefusalReason } from '../refusal.js';
-import type { Limits } from '../settings.js';
+import type { Limits } from '../../config/web-settings.js';
 
 /** RFC 6455, 7.4.1. */
 const CLOSE_GOING_AWAY = 1001;

@@ -6,7 +6,7 @@ import type { StoreReader } from '../../store/store.js';
 import type { WebMetrics } from '../metrics.js';
 import { QueryQueue } from '../pacing.js';
 import { Refusal, toRefusal, unknownStation } from '../refusal.js';
-import type { Limits } from '../settings.js';
+import type { Limits } from '../../config/web-settings.js';
 import type { DirectoryEvent, StationDirectory } from '../stations/directory.js';
 import { toStation } from '../stations/views.js';
 import { Connection, encode } from './connection.js';

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import type { SatelliteBiases } from '../../../server/gnss/satellite-biases.js';
 import { unixMsToGps } from '../../../server/gnss/time.js';
-import { readBiasFiles } from '../../../server/sources/file.js';
+import { readBiasFiles } from '../../../server/sources/files/file.js';
 import { median } from '../../../shared/statistics.js';
 import { readFiles } from '../../support/file-records.js';
 import { biasSinexText, dcbText, ionexText, MADE_START, saved } from '../../support/made-files.js';

@@ -1,0 +1,54 @@
+/** Bias and IONEX files, which are small enough to read whole. */
+import { parseBiasSinex, parseCodeDcb } from '../../formats/biases/bias-files.js';
+import { BiasTable, type BiasFile } from '../../formats/biases/bias-table.js';
+import { FORMAT_NAMES, type FileFormat } from '../../formats/identify.js';
+import { parseIonex, type IonexMaps } from '../../formats/ionex.js';
+import type { SatelliteBiases } from '../../gnss/satellite-biases.js';
+import { InputError } from '../../input-error.js';
+import { blameFile, displayName, FileBytes, MEBIBYTE } from './file-bytes.js';
+
+const MAX_PRODUCT_MEBIBYTES = 256;
+
+async function readProduct<Product extends { warnings: string[] }>(
+  path: string,
+  wanted: string,
+  parsers: Partial<Record<FileFormat, (bytes: Uint8Array) => Product>>,
+): Promise<Product> {
+  let file: FileBytes | undefined;
+  try {
+    file = await FileBytes.open(path);
+    const parse = parsers[file.format];
+    if (!parse) throw new InputError(`expected ${wanted}, but it is ${FORMAT_NAMES[file.format]}`);
+    const chunks: Uint8Array[] = [];
+    let total = 0;
+    for await (const chunk of file.chunks()) {
+      total += chunk.length;
+      if (total > MAX_PRODUCT_MEBIBYTES * MEBIBYTE) {
+        throw new InputError(`it exceeds the limit of ${MAX_PRODUCT_MEBIBYTES} MiB for ${wanted}`);
+      }
+      chunks.push(Buffer.from(chunk));
+    }
+    if (file.fault && !file.fault.isCut) throw new InputError(file.fault.message);
+    const product = parse(Buffer.concat(chunks));
+    const warnings = product.warnings.length === 0 && file.fault ? [file.fault.message] : product.warnings;
+    return { ...product, warnings: warnings.map((message) => `${displayName(path)}: ${message}`) };
+  } catch (error) {
+    throw blameFile(path, error);
+  } finally {
+    await file?.close();
+  }
+}
+
+/** Reads Bias-SINEX and CODE DCB files, compressed or not. `warnings` tell of files that are cut off. */
+export async function readBiasFiles(paths: string[]): Promise<SatelliteBiases & { warnings: string[] }> {
+  const parsers = { 'bias-sinex': parseBiasSinex, 'code-dcb': parseCodeDcb };
+  const files: BiasFile[] = [];
+  for (const path of paths) files.push(await readProduct(path, 'a Bias-SINEX or CODE DCB file', parsers));
+  const table = new BiasTable(files.map((file) => file.entries));
+  return Object.assign(table, { warnings: files.flatMap((file) => file.warnings) });
+}
+
+/** Reads an IONEX file, compressed or not. */
+export function readIonexFile(path: string): Promise<IonexMaps> {
+  return readProduct(path, 'an IONEX file', { ionex: parseIonex });
+}

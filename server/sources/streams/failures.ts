@@ -1,0 +1,118 @@
+/** Why a connection failed and what the user can do. No text from a caster or from credentials gets in here. */
+import type { SourceStatus } from '../../../shared/station.js';
+import { MAX_HEAD_BYTES, type Reply } from '../../formats/ntrip/reply.js';
+import { nearMatches, type Mount } from '../../formats/ntrip/source-table.js';
+import { authorityOf, type Caster, type Endpoint, type NtripAddress } from '../address.js';
+
+export interface Failure {
+  status: SourceStatus;
+  message: string;
+  /** The other version of NTRIP may fare better. */
+  mayBeVersion?: boolean;
+}
+
+const MAX_NEAR_MATCHES = 5;
+
+export function socketFailure(error: NodeJS.ErrnoException, endpoint: Endpoint): Failure {
+  const where = authorityOf(endpoint);
+  const code = error.code ?? 'unknown error';
+  const unreachable = (message: string): Failure => ({ status: 'unreachable', message });
+  if (code === 'ENOTFOUND' || code === 'EAI_AGAIN') {
+    return unreachable(`The host ${endpoint.host} was not found. Check its spelling and this machine's DNS.`);
+  }
+  if (code === 'ECONNREFUSED')
+    return unreachable(`${where} refuses connections. Check the host and the port.`);
+  if (code === 'ERR_TLS_CERT_ALTNAME_INVALID') {
+    return unreachable(
+      `The TLS certificate of ${where} is for another name. Use the host name that it was issued for.`,
+    );
+  }
+  if (code === 'CERT_HAS_EXPIRED' || code === 'CERT_NOT_YET_VALID') {
+    return unreachable(
+      `The TLS certificate of ${where} is not valid today. Check this machine's clock, or tell the operator.`,
+    );
+  }
+  if (/CERT|UNABLE_TO_VERIFY/.test(code)) {
+    return unreachable(
+      `The TLS certificate of ${where} is not trusted (${code}). If its operator has their own CA, give it with --ca.`,
+    );
+  }
+  if (/^ERR_SSL|EPROTO/.test(code)) {
+    return unreachable(
+      `${where} did not complete a TLS handshake (${code}). If the port is a plain one, use ntrip://.`,
+    );
+  }
+  return unreachable(`The connection to ${where} failed (${code}). Check the network and any firewall.`);
+}
+
+export function timeoutFailure(endpoint: Endpoint, afterMs: number): Failure {
+  const message = `No connection to ${authorityOf(endpoint)} within ${afterMs / 1000} s. Check the host, the port and any firewall.`;
+  return { status: 'unreachable', message };
+}
+
+export function noAnswerFailure(endpoint: Endpoint): Failure {
+  const hint = endpoint.tls ? 'Check the port.' : 'Check the port; if it expects TLS, use ntrips://.';
+  return {
+    status: 'unreachable',
+    message: `${authorityOf(endpoint)} did not answer the NTRIP request. ${hint}`,
+    mayBeVersion: true,
+  };
+}
+
+/** For any answer but a stream or a source table. */
+export function replyFailure(reply: Reply, caster: Caster): Failure {
+  const where = authorityOf(caster);
+  const failed = (message: string): Failure => ({ status: 'failed', message, mayBeVersion: true });
+  if (reply.kind === 'oversized')
+    return failed(`${where} sent over ${MAX_HEAD_BYTES} bytes of headers. Check that it is an NTRIP caster.`);
+  if (reply.kind === 'web-page')
+    return failed(`${where} answered with a web page. Check the port and the mount.`);
+  if (reply.kind !== 'refusal') {
+    return failed(`${where} does not speak NTRIP. For a raw stream use tcp://, and for TLS ntrips://.`);
+  }
+  const { status } = reply;
+  if (status === 401 || status === 403) {
+    const problem = caster.credentials
+      ? `refused the user name or password (HTTP ${status}). Check them, and that the account may use this mount`
+      : `needs a user name and password (HTTP ${status}). Put them in the address: USER:PASSWORD@${where}`;
+    return { status: 'unauthorized', message: `${where} ${problem}.` };
+  }
+  if (status >= 300 && status < 400) {
+    return failed(
+      `${where} redirects (HTTP ${status}), and credentials are not sent on. Ask its operator for the new address.`,
+    );
+  }
+  if ([409, 429, 502, 503, 504].includes(status)) {
+    return {
+      status: 'unreachable',
+      message: `${where} is busy or down (HTTP ${status}). Check that the account is not in use elsewhere.`,
+    };
+  }
+  return failed(
+    `${where} refused the request (HTTP ${status}). Check the address, and whether the port expects ntrips://.`,
+  );
+}
+
+/** `mounts` is null if the source table could not be had. */
+export function noMountFailure(address: NtripAddress, mounts: Mount[] | null): Failure {
+  const where = authorityOf(address);
+  if (mounts?.some(({ name }) => name === address.mount)) {
+    return {
+      status: 'no-mount',
+      message: `${where} lists the mount ${address.mount} but does not serve it. Its station may be offline.`,
+    };
+  }
+  const matches = nearMatches(address.mount, mounts ?? [], MAX_NEAR_MATCHES);
+  const suggestion = matches.length > 0 ? ` Did you mean ${matches.join(', ')}?` : '';
+  const command = `ionowatch mounts ${address.tls ? 'ntrips://' : ''}${where}`;
+  return {
+    status: 'no-mount',
+    message: `${where} has no mount ${address.mount}, or it is offline.${suggestion} \`${command}\` lists them all.`,
+  };
+}
+
+export const NO_RTCM: Failure = {
+  status: 'no-rtcm',
+  message:
+    'Data arrives, but it is not RTCM 3. Choose a mount in RTCM 3, or set the receiver to send MSM4 or MSM7.',
+};

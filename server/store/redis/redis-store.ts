@@ -1,0 +1,176 @@
+import { randomUUID } from 'node:crypto';
+import type { Logger } from 'pino';
+import { filter, map } from 'rxjs';
+import type { Alert, Controls } from '../../../shared/alerts.js';
+import type { StationState } from '../../../shared/station.js';
+import type { UnixMs } from '../../../shared/units.js';
+import type { Ephemeris } from '../../gnss/ephemeris.js';
+import type { TecSample } from '../../tec/sample.js';
+import { alertLog, isControlChange, parseControls } from '../contents.js';
+import { decodeRecord } from '../record.js';
+import { parseRedisUrl } from './address.js';
+import { Connection } from './connection.js';
+import { Feed } from './feed.js';
+import { channelName, stationKey, STATIONS_KEY } from './keys.js';
+import { CLOSE_WAIT_MS, Leases } from './leases.js';
+import { parseChange } from './messages.js';
+import { SharedEphemerides } from './shared-ephemerides.js';
+import { waitAtMost } from './wait.js';
+import { WriteBudget } from './write-budget.js';
+import {
+  DEFAULT_RETENTION_MS,
+  type RetentionMs,
+  type StationLease,
+  type Store,
+  type StoreChange,
+  type StoredSample,
+  type StoreHealth,
+  type Tier,
+} from '../store.js';
+import { toStoredSample } from '../thinning.js';
+
+const DEFAULT_LIMITS = {
+  /** A killed or frozen worker's stations are free after this long. */
+  leaseMs: 8000,
+  /** After an outage, how long a station is left to its owner. */
+  graceMs: 5000,
+  /** A connection that owes a reply and is silent for this long is dead. */
+  silenceMs: 5000,
+  /** For the samples of all stations that wait for Redis. */
+  queueBytes: 128 * 2 ** 20,
+};
+
+export interface RedisStoreOptions {
+  /** See docs/storage.md for the forms. */
+  url: string;
+  /** The authority to trust for TLS, as PEM text. */
+  ca?: string;
+  /** Used if the URL has none. */
+  password?: string;
+  retention?: Partial<RetentionMs>;
+  log: Logger;
+  limits?: Partial<typeof DEFAULT_LIMITS>;
+}
+
+/** Returns at once and connects in the background, for ever. Throws an `InputError` for a bad URL. */
+export function openRedisStore(options: RedisStoreOptions): Store {
+  return new RedisStore(options);
+}
+
+const orResync = map((change: StoreChange | null): StoreChange => change ?? { kind: 'resync' });
+
+class RedisStore implements Store {
+  readonly workerId = randomUUID();
+  readonly changes;
+  readonly controlChanges;
+  readonly ephemerides;
+
+  readonly #connection: Connection;
+  readonly #leases: Leases;
+  readonly #ephemerides: SharedEphemerides;
+  readonly #feeds: Feed<StoreChange>[];
+  readonly #timer: NodeJS.Timeout;
+  #closed: Promise<void> | null = null;
+
+  constructor({ url, ca, password, log, ...options }: RedisStoreOptions) {
+    const { leaseMs, graceMs, silenceMs, queueBytes } = { ...DEFAULT_LIMITS, ...options.limits };
+    const retention = { ...DEFAULT_RETENTION_MS, ...options.retention };
+    const connection = new Connection({ address: parseRedisUrl(url, password), ca, silenceMs }, log);
+    const budget = new WriteBudget(queueBytes);
+    this.#connection = connection;
+    this.#leases = new Leases(
+      { connection, budget, workerId: this.workerId, leaseMs, retention, log },
+      graceMs,
+    );
+    this.#ephemerides = new SharedEphemerides(connection, log);
+    this.ephemerides = this.#ephemerides.all;
+
+    const everything = new Feed(connection, ['changes', 'controls'], parseChange, log);
+    const controls = new Feed(connection, ['controls'], parseChange, log);
+    this.#feeds = [everything, controls];
+    this.changes = everything.items.pipe(orResync);
+    this.controlChanges = controls.items.pipe(orResync, filter(isControlChange));
+
+    this.#timer = setInterval(() => {
+      void connection.check();
+      this.#leases.maintain();
+      void this.#ephemerides.flush();
+    }, leaseMs / 4).unref();
+  }
+
+  claim(station: string): Promise<StationLease | null> {
+    return this.#leases.claim(station);
+  }
+
+  announce(): Promise<string[]> {
+    return this.#leases.announce();
+  }
+
+  shareEphemerides(ephemerides: Ephemeris[]): void {
+    this.#ephemerides.share(ephemerides);
+  }
+
+  async stations(): Promise<StationState[]> {
+    const states = await this.#connection.run(async (client) => {
+      const ids = (await client.smembers(STATIONS_KEY)).sort();
+      return Promise.all(ids.map((id) => client.hget(stationKey(id, 'station'), 'state')));
+    });
+    return states.flatMap((json) => (json ? (JSON.parse(json) as StationState) : []));
+  }
+
+  async newest(station: string): Promise<TecSample | null> {
+    const key = stationKey(station, 'live');
+    const entries = await this.#connection.run((client) => client.xrevrangeBuffer(key, '+', '-', 'COUNT', 1));
+    return entries.map(([, [, record]]) => decodeRecord(record).sample).at(0) ?? null;
+  }
+
+  async samples(station: string, tier: Tier, fromMs: UnixMs, toMs: UnixMs): Promise<StoredSample[]> {
+    const first = Math.max(0, Math.ceil(fromMs));
+    const last = Math.min(Number.MAX_SAFE_INTEGER, Math.floor(toMs));
+    if (!(first <= last)) return [];
+    const entries = await this.#connection.run((client) =>
+      client.xrangeBuffer(stationKey(station, tier), first, last),
+    );
+    return entries.map(([, [, record]]) => toStoredSample(tier, record));
+  }
+
+  async alerts(station: string): Promise<Alert[]> {
+    const texts = await this.#connection.run((client) => client.hvals(stationKey(station, 'alerts')));
+    return alertLog(texts.map((json) => JSON.parse(json) as Alert));
+  }
+
+  async controls(station: string): Promise<Controls> {
+    return parseControls(await this.#controlsJson(station));
+  }
+
+  async updateControls(station: string, change: (controls: Controls) => Controls): Promise<Controls> {
+    const channel = channelName(this.#connection.settings.address.database, 'controls');
+    for (;;) {
+      const before = await this.#controlsJson(station);
+      const controls = change(parseControls(before));
+      const args = [station, channel, before ?? '', JSON.stringify(controls)];
+      if (await this.#connection.script<number>('swapControls', [stationKey(station, 'station')], args))
+        return controls;
+    }
+  }
+
+  health(): StoreHealth {
+    const health = this.#leases.health();
+    const feedProblem = this.#feeds.find(({ problem }) => problem !== null)?.problem ?? null;
+    return { ...health, problem: this.#connection.problem ?? health.problem ?? feedProblem };
+  }
+
+  close(): Promise<void> {
+    return (this.#closed ??= Promise.all([
+      this.#leases.close(),
+      waitAtMost(CLOSE_WAIT_MS, this.#ephemerides.flush()),
+    ]).then(() => {
+      clearInterval(this.#timer);
+      this.#connection.close();
+    }));
+  }
+
+  #controlsJson(station: string): Promise<string | null> {
+    return this.#connection.run((client) => client.hget(stationKey(station, 'station'), 'controls'));
+  }
+}

@@ -1,0 +1,21 @@
+import type { References } from '../../../shared/protocol.js';
+import type { StationState } from '../../../shared/station.js';
+import type { Position, UnixMs } from '../../../shared/units.js';
+import type { TecSample } from '../../tec/sample.js';
+
+/** Models and reports for the gateway, computed off the main thread so that they never delay an epoch. */
+export interface ReferenceService {
+  series(position: Position, fromMs: UnixMs, toMs: UnixMs): Promise<References>;
+  /** The self-contained HTML study of a stored day. The caller bounds how many wait, since it reads their links. */
+  report(station: StationState, samples: TecSample[]): Promise<string>;
+  close(): Promise<void>;
+}
+
+/** Too many requests are waiting. The same one may succeed in a few seconds. */
+export class ReferencesBusyError extends Error {
+  override readonly name = 'ReferencesBusyError';
+
+  constructor() {
+    super('Too many models and reports are being computed. Try again in a few seconds.');
+  }
+}

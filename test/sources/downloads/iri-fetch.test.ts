@@ -1,0 +1,119 @@
+import { once } from 'node:events';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { basename, join } from 'node:path';
+import { packTar } from 'modern-tar';
+import { expect, it, onTestFinished } from 'vitest';
+import { IRI_FILES, MAP_FILES } from '../../../server/models/iri/data-files.js';
+import { fetchIriData } from '../../../server/sources/downloads/iri-fetch.js';
+import { runCli } from '../../support/cli.js';
+import { describeWith, referencePath } from '../../support/needs.js';
+import { freePort, scratchFolder } from '../../support/scratch.js';
+
+const ARCHIVE = '00_ccir-ursi.tar';
+const original = (file: string) => readFileSync(referencePath(`iri/data/${file}`));
+const tarOf = (files: [name: string, body: Buffer][]) =>
+  packTar(files.map(([name, body]) => ({ header: { name, size: body.length }, body })));
+const maps = () => MAP_FILES.map((file): [string, Buffer] => [`./${file}`, original(file)]);
+
+type Answer = Uint8Array | string | number | ((response: ServerResponse) => void);
+
+/** Serves the published files, except for `changes`; a number is an HTTP status. */
+async function startMirror(changes: Record<string, Answer> = {}) {
+  const answers: Record<string, Answer> = { [ARCHIVE]: await tarOf(maps()), ...changes };
+  const requests: IncomingMessage[] = [];
+  const server = createServer((request, response) => {
+    requests.push(request);
+    const answer = answers[basename(request.url!)] ?? original(basename(request.url!));
+    if (typeof answer === 'function') answer(response);
+    else if (typeof answer === 'number') response.writeHead(answer).end();
+    else response.end(answer);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close().closeAllConnections());
+  return { mirror: new URL(`http://127.0.0.1:${(server.address() as AddressInfo).port}/pub/iri`), requests };
+}
+
+describeWith(['reference data'], 'fetching the IRI files from a mirror', () => {
+  it('puts them where `ionowatch iri` looks, with progress', async () => {
+    const { mirror, requests } = await startMirror();
+    const dataDir = scratchFolder();
+    const fetched = await runCli(['iri', 'fetch', '--from', mirror.href, '--data-dir', dataDir]);
+    expect(fetched).toMatchObject({ code: 0, stdout: expect.stringContaining('run to 2028-11') });
+    expect(fetched.stderr).toMatch(/downloaded 00_ccir-ursi.tar, 9\d\d kB/);
+    expect(requests.map(({ url }) => url)).toEqual(
+      [ARCHIVE, 'ig_rz.dat', 'igrf14coeffs.txt'].map((file) => `/pub/iri/${file}`),
+    );
+    expect(requests[0].headers['user-agent']).toMatch(/^ionowatch\/\d/);
+    const run = await runCli(['iri', '--position', '17,78', '--time', '2014-09-11T09:00Z'], {
+      IONOWATCH_DATA_DIR: dataDir,
+    });
+    expect(run.code).toBe(0);
+  });
+
+  it("replaces old files, keeps the user's own, and takes nothing else from the archive", async () => {
+    const { mirror } = await startMirror({
+      [ARCHIVE]: await tarOf([...maps(), ['readme.txt', Buffer.from('hello')]]),
+    });
+    const folder = scratchFolder();
+    writeFileSync(join(folder, 'ig_rz.dat'), 'old');
+    writeFileSync(join(folder, 'notes.txt'), 'mine');
+    await fetchIriData(folder, { mirror });
+    expect(readdirSync(folder).sort()).toEqual([...IRI_FILES, 'notes.txt'].sort());
+    for (const file of IRI_FILES) expect(readFileSync(join(folder, file)).equals(original(file))).toBe(true);
+  });
+
+  it('takes unpacked maps where the mirror has no archive', async () => {
+    const { mirror } = await startMirror({ [ARCHIVE]: 404 });
+    const folder = join(scratchFolder(), 'new', 'iri');
+    await fetchIriData(folder, { mirror });
+    expect(readdirSync(folder)).toHaveLength(26);
+  });
+
+  it.each<[RegExp, string, () => Answer | Promise<Answer>]>([
+    [/ig_rz.dat was refused \(HTTP 403\)/, 'ig_rz.dat', () => 403],
+    [/igrf14coeffs.txt was not found/, 'igrf14coeffs.txt', () => 404],
+    [/ig_rz.dat is damaged: it holds text/, 'ig_rz.dat', () => '<html>Please log in</html>'],
+    [/ig_rz.dat is damaged: its \d+ indices/, 'ig_rz.dat', () => original('ig_rz.dat').subarray(0, 9000)],
+    [
+      /igrf14coeffs.txt is damaged: the row/,
+      'igrf14coeffs.txt',
+      () => original('igrf14coeffs.txt').subarray(0, 30_000),
+    ],
+    [/is not a whole tar archive/, ARCHIVE, async () => (await tarOf(maps())).subarray(0, 500_000)],
+    [/lacks ccir11.asc/, ARCHIVE, () => tarOf(maps().slice(1))],
+    [/ccir11.asc is damaged/, ARCHIVE, () => tarOf(maps().with(0, ['ccir11.asc', original('ursi11.asc')]))],
+    [/larger than the limit of 1 MB/, 'ig_rz.dat', () => new Uint8Array(1_000_001)],
+    [
+      /could not be downloaded/,
+      'ig_rz.dat',
+      () => (response) => response.write('5,6,', () => response.destroy()),
+    ],
+  ])('changes nothing, and says %s', async (message, file, answer) => {
+    const { mirror } = await startMirror({ [file]: await answer() });
+    const folder = scratchFolder();
+    writeFileSync(join(folder, 'ccir11.asc'), 'old');
+    await expect(fetchIriData(folder, { mirror })).rejects.toThrow(message);
+    expect(readdirSync(folder)).toEqual(['ccir11.asc']);
+    expect(readFileSync(join(folder, 'ccir11.asc'), 'utf8')).toBe('old');
+  });
+
+  it('gives up on a silent or absent server', async () => {
+    const { mirror } = await startMirror({ [ARCHIVE]: (response) => response.write('ccir') });
+    const folder = join(scratchFolder(), 'iri');
+    await expect(fetchIriData(folder, { mirror, patienceMs: 200 })).rejects.toThrow('sent nothing for 0.2 s');
+    mirror.port = String(await freePort());
+    await expect(fetchIriData(folder, { mirror })).rejects.toThrow('ECONNREFUSED');
+    expect(existsSync(folder)).toBe(false);
+  });
+
+  it("sends a mirror's credentials, and shows them nowhere", async () => {
+    const { mirror, requests } = await startMirror({ [ARCHIVE]: 401 });
+    Object.assign(mirror, { username: 'me', password: 'secret#1' });
+    const error = await fetchIriData(scratchFolder(), { mirror }).catch(String);
+    expect(requests[0].headers.authorization).toBe(`Basic ${btoa('me:secret#1')}`);
+    expect(error).toContain('HTTP 401');
+    expect(error).not.toContain('secret');
+  });
+});
