@@ -1,6 +1,14 @@
 import type { IsoTime, Tecu, TecuPerMinute } from './units.js';
 
-export const RULE_NAMES = ['threshold', 'spike', 'irregularity', 'anomaly', 'stale'] as const;
+export const RULE_NAMES = [
+  'threshold',
+  'spike',
+  'irregularity',
+  'anomaly',
+  'stale',
+  'blind',
+  'wave',
+] as const;
 export type RuleName = (typeof RULE_NAMES)[number];
 export type Severity = 'warning' | 'critical';
 
@@ -20,6 +28,9 @@ export interface Rules {
   /** Fires when VTEC is both `percent` and `departure` away from the usual value, given `days` of history. */
   anomaly: Rule & { percent: number; departure: Tecu; days: number; hysteresis: number };
   stale: Rule;
+  blind: Rule;
+  /** Fires when a link's oscillation reaches `amplitude`, and `ratio` times that link's recent background. */
+  wave: Rule & { amplitude: Tecu; ratio: number; hysteresis: Tecu };
 }
 
 export type RuleOverrides = { [Name in RuleName]?: Partial<Rules[Name]> };
@@ -34,7 +45,7 @@ export interface Alert {
   started: IsoTime;
   /** When this change happened. */
   time: IsoTime;
-  /** In the rule's unit: TECU, TECU/min for `irregularity`, seconds for `stale`. */
+  /** In the rule's unit: TECU, TECU/min for `irregularity`, seconds for `stale` and `blind`. */
   value: number;
   peak: number;
   satellites: string[];

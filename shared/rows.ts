@@ -28,6 +28,8 @@ export interface LinkRow {
   mapping: number | null;
   vtec: Tecu | null;
   roti: TecuPerMinute | null;
+  /** Phase STEC, band-passed to the periods of travelling waves. */
+  dtec: Tecu | null;
 }
 
 export interface SampleRow {

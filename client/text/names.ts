@@ -7,6 +7,8 @@ export const RULE_TITLES: Record<RuleName, string> = {
   irregularity: 'Irregularity',
   anomaly: 'Anomaly',
   stale: 'Stale',
+  blind: 'No VTEC',
+  wave: 'Wave',
 };
 
 /** The name of a satellite's colour in theme.css. */

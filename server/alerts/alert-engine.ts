@@ -4,9 +4,10 @@ import { isoTime, MINUTE_MS, type UnixMs } from '../../shared/units.js';
 import { parseCheckpoint } from '../checkpoint.js';
 import type { MeasuredSample } from '../tec/sample.js';
 import { AnomalyDetector, anomalyStateSchema } from './anomaly.js';
+import { BlindDetector } from './blind.js';
 import { type EventChange, EventTracker, trackerStateSchema } from './event-tracker.js';
 import { irregularityReading } from './irregularity.js';
-import type { Reading } from './reading.js';
+import { type Reading, withCause } from './reading.js';
 import { SpikeDetector } from './spike.js';
 import { thresholdReading } from './threshold.js';
 
@@ -14,7 +15,8 @@ const SPIKE_ECHO_MS = 15 * MINUTE_MS;
 
 const savedSchema = z.object({
   version: z.literal(1),
-  trackers: z.record(z.enum(RULE_NAMES), trackerStateSchema),
+  // Format 1 knew fewer rules.
+  trackers: z.partialRecord(z.enum(RULE_NAMES), trackerStateSchema),
   anomaly: anomalyStateSchema,
 });
 
@@ -22,12 +24,15 @@ const savedSchema = z.object({
 export interface AlertSubject {
   readonly id: string;
   readonly simulated: boolean;
+  /** Why there is no data or no VTEC now, in words, for the messages of `stale` and `blind`. */
+  readonly trouble?: string | null;
 }
 
 /** One station's rules. Each method gives the alerts that changed. */
 export class AlertEngine {
   private trackers = trackersFrom();
   private anomaly = new AnomalyDetector();
+  private readonly blind = new BlindDetector();
   private readonly spike = new SpikeDetector();
 
   constructor(
@@ -46,6 +51,7 @@ export class AlertEngine {
       : irregularityReading(sample, rules.irregularity);
     this.step('irregularity', sample.timeMs, irregularity, changes);
     this.step('anomaly', sample.timeMs, this.anomaly.read(sample, rules.anomaly), changes);
+    this.step('blind', sample.timeMs, this.blind.read(sample, this.subject.trouble), changes);
     return changes;
   }
 
@@ -62,7 +68,7 @@ export class AlertEngine {
       value: silence,
       level: silence > rule.hold_seconds ? 'warning' : quiet,
       satellites: [],
-      describe: (seconds) => `No data for ${Math.round(seconds)} s`,
+      describe: (seconds) => withCause(`No data for ${Math.round(seconds)} s`, this.subject.trouble),
     };
     // The silence is itself the hold time.
     const change = this.trackers.stale.step(nowMs, reading, { ...rule, hold_seconds: 0 });

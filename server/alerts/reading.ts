@@ -23,3 +23,7 @@ export function levelOf(value: number, limit: number, hysteresis: number): Readi
 export function satellitesBehind(links: Link[], level: Reading['level']): string[] {
   return level === 'clear' ? [] : links.filter((link) => link.vtec !== null).map((link) => link.satellite);
 }
+
+export function withCause(message: string, cause: string | null | undefined): string {
+  return cause ? `${message}. ${cause}` : message;
+}

@@ -17,6 +17,8 @@ export const rulesSchema = z.strictObject({
     hysteresis,
   }),
   stale: rule,
+  blind: rule,
+  wave: rule.extend({ amplitude: level, ratio: z.number().min(1).max(1000), hysteresis }),
 }) satisfies z.ZodType<Rules>;
 
 export const ruleOverridesSchema = z
@@ -26,5 +28,7 @@ export const ruleOverridesSchema = z
     irregularity: rulesSchema.shape.irregularity.partial(),
     anomaly: rulesSchema.shape.anomaly.partial(),
     stale: rulesSchema.shape.stale.partial(),
+    blind: rulesSchema.shape.blind.partial(),
+    wave: rulesSchema.shape.wave.partial(),
   })
   .partial() satisfies z.ZodType<RuleOverrides>;

@@ -16,6 +16,8 @@ const UNITS: Record<RuleName, string> = {
   irregularity: 'TECU/min',
   anomaly: 'TECU',
   stale: 's',
+  blind: 's',
+  wave: 'TECU',
 };
 
 export interface Message {

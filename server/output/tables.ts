@@ -10,7 +10,7 @@ export const STATION_COLUMNS = ['time', 'station', 'vtec', 'vtec_sigma', 'roti',
 // prettier-ignore
 export const LINK_COLUMNS = [
   'time', 'station', 'satellite', 'signals', 'elevation', 'azimuth', 'ipp_lat', 'ipp_lon',
-  'stec_code', 'stec', 'mapping', 'vtec', 'roti',
+  'stec_code', 'stec', 'mapping', 'vtec', 'roti', 'dtec',
 ];
 export const ALERT_COLUMNS = [
   'time',
@@ -34,7 +34,7 @@ export function linkCells(station: string, sample: TecSample): Cell[][] {
   // prettier-ignore
   return sample.links.map(toLinkRow).map((row) => [
     time, station, row.satellite, row.signals, row.elevation, row.azimuth, row.ipp_lat, row.ipp_lon,
-    row.stec_code, row.stec, row.mapping, row.vtec, row.roti,
+    row.stec_code, row.stec, row.mapping, row.vtec, row.roti, row.dtec,
   ]);
 }
 

@@ -123,6 +123,7 @@ function readLink(reader: ByteReader, pairs: string[]): Link {
     mapping: reader.quantity(MAPPING),
     vtec: reader.quantity(TEC),
     roti: reader.quantity(TEC),
+    dtec: null,
   };
 }
 

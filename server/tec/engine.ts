@@ -4,17 +4,17 @@ import type { Position } from '../../shared/units.js';
 import type { EphemerisPool } from '../gnss/ephemeris-pool.js';
 import type { Epoch, StationDescription } from '../gnss/records.js';
 import type { SatelliteBiases } from '../gnss/satellite-biases.js';
-import { CALIBRATION_MASK } from './calibration.js';
-import { Calibrator } from './calibrator.js';
+import { CALIBRATION_MASK } from './calibration/station-filter.js';
+import { Calibrator } from './calibration/calibrator.js';
 import { Packer, Unpacker } from './packing.js';
 import { paperEstimate } from './paper.js';
 import type { MeasuredSample } from './sample.js';
-import { toSample } from './samples.js';
-import { biasPrior } from './satellite-bias.js';
+import { toSample } from './estimate.js';
+import { biasPrior } from './calibration/bias-prior.js';
 import type { TecSettings } from './settings.js';
 import { Site } from './site.js';
-import type { Track } from './track.js';
-import { Tracker } from './tracker.js';
+import type { Track } from './links/satellite-track.js';
+import { TrackedSky } from './links/tracked-sky.js';
 
 /** When full, further warnings are dropped until these are taken. */
 const MAX_WARNINGS = 20;
@@ -29,7 +29,7 @@ const NO_WARNINGS: readonly string[] = [];
  */
 export class TecEngine {
   private readonly site: Site;
-  private tracker: Tracker;
+  private tracker: TrackedSky;
   private calibrator: Calibrator;
   private readonly warnings: string[] = [];
   private readonly said = new Set<string>();
@@ -94,9 +94,9 @@ export class TecEngine {
     return new Site(position, (message) => this.warnOnce(message));
   }
 
-  private newTracker(): Tracker {
+  private newTracker(): TrackedSky {
     const { method, mask } = this.settings;
-    return new Tracker(
+    return new TrackedSky(
       this.settings,
       this.orbits,
       method === 'paper' ? mask : Math.min(mask, CALIBRATION_MASK),

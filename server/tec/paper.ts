@@ -1,7 +1,7 @@
 import { RADIANS_PER_DEGREE } from '../../shared/units.js';
-import { LinkMean } from './link-mean.js';
-import { type Estimate, noVtec } from './samples.js';
-import type { Track } from './track.js';
+import { LinkMean } from './calibration/link-mean.js';
+import { type Estimate, noVtec } from './estimate.js';
+import type { Track } from './links/satellite-track.js';
 
 /** Durga Rao and Srilatha Indira Dutt's method: |code STEC| of L1/L2 with no bias removed. Links count alike. */
 export function paperEstimate(tracks: Track[]): Estimate {

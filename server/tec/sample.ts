@@ -17,6 +17,8 @@ export interface Link {
   mapping: number | null;
   vtec: Tecu | null;
   roti: TecuPerMinute | null;
+  /** Phase STEC, band-passed to the periods of travelling waves. Null while the filter settles. */
+  dtec: Tecu | null;
 }
 
 /** A link as it is measured, with what the alert rules need and the store does not keep. */

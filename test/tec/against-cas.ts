@@ -3,7 +3,7 @@ import { gunzipSync } from 'node:zlib';
 import { SPEED_OF_LIGHT_M_S } from '../../server/gnss/signals.js';
 import { unixMsToGps } from '../../server/gnss/time.js';
 import { readBiasFiles } from '../../server/sources/files/file.js';
-import { signalPair } from '../../server/tec/signal-pair.js';
+import { signalPair } from '../../server/tec/links/signal-pair.js';
 import { HOUR_MS } from '../../shared/units.js';
 import { dayFiles, mean, rms, type Run } from './runs.js';
 

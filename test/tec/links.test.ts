@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { EphemerisPool } from '../../server/gnss/ephemeris-pool.js';
 import type { SatelliteObservation } from '../../server/gnss/records.js';
-import { biasPrior } from '../../server/tec/satellite-bias.js';
-import { signalPair } from '../../server/tec/signal-pair.js';
+import { biasPrior } from '../../server/tec/calibration/bias-prior.js';
+import { signalPair } from '../../server/tec/links/signal-pair.js';
 import { addCycles, arcCount, C, observed, runMadeUp, START } from './made-up.js';
 import { Run } from './runs.js';
 

@@ -50,6 +50,17 @@ export const RULE_FORMS: { [Name in RuleName]: { about: string; fields: RuleFiel
     ],
   },
   stale: { about: 'No data arrives.', fields: [hold, clear] },
+  blind: { about: 'Data arrives, but gives no VTEC.', fields: [hold, clear] },
+  wave: {
+    about: 'A link oscillates with a period of a few minutes, as after an earthquake.',
+    fields: [
+      { key: 'amplitude', label: 'Amplitude above', unit: 'TECU' },
+      { key: 'ratio', label: 'And above', unit: '× background' },
+      hysteresis,
+      hold,
+      clear,
+    ],
+  },
 };
 
 /** Only what differs from the configuration, so that later changes to the rest of it still take effect. */

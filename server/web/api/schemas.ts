@@ -27,6 +27,7 @@ const sampleSchema = z
     vtec: tecu,
     vtec_sigma: tecu,
     roti: measured.describe('TECU/min'),
+    dtec: measured.describe('Band-passed phase STEC, TECU'),
     satellites: z.int(),
     status: z.enum(TEC_STATUSES),
     elevation: measured.describe('The typical elevation of the links behind vtec, in degrees'),

@@ -1,17 +1,17 @@
-import { remapVtec, type Shell } from '../../shared/mapping.js';
-import type { CalibrationSummary } from '../../shared/station.js';
-import { isoTime, type Position, type Tecu } from '../../shared/units.js';
-import { type GpsSeconds, gpsToUnixMs } from '../gnss/time.js';
-import type { CalibratedLink } from './calibrated-link.js';
-import { Calibration, type ReceiverBiases } from './calibration.js';
+import { remapVtec, type Shell } from '../../../shared/mapping.js';
+import type { CalibrationSummary } from '../../../shared/station.js';
+import { isoTime, type Position, type Tecu } from '../../../shared/units.js';
+import { type GpsSeconds, gpsToUnixMs } from '../../gnss/time.js';
+import type { LinkStates } from './link-states.js';
+import { StationFilter, type ReceiverBiases } from './station-filter.js';
 import { LinkMean } from './link-mean.js';
 import { SHELL_HEIGHT } from './local-sky.js';
-import type { Packer, Unpacker } from './packing.js';
-import { type Estimate, noVtec } from './samples.js';
-import type { PriorSource } from './satellite-bias.js';
-import { nextTurn } from './schedule.js';
-import type { TecSettings } from './settings.js';
-import type { Track } from './track.js';
+import type { Packer, Unpacker } from '../packing.js';
+import { type Estimate, noVtec } from '../estimate.js';
+import type { PriorSource } from './bias-prior.js';
+import { nextTurn } from '../schedule.js';
+import type { TecSettings } from '../settings.js';
+import type { Track } from '../links/satellite-track.js';
 
 /** The calibrated VTEC belongs to this shell, and is carried from it to the user's. */
 const OWN_SHELL: Shell = { mapping: 'slm', heightKm: SHELL_HEIGHT };
@@ -31,8 +31,8 @@ const MAX_REWIND_SECONDS = 300;
 /** The `calibrated` method: keeps a station's calibration, replaces it when it fails, and applies it. */
 export class Calibrator {
   /** Null until the first link with an orbit. */
-  private current: Calibration | null = null;
-  private audit: Calibration | null = null;
+  private current: StationFilter | null = null;
+  private audit: StationFilter | null = null;
   /** What the audit checks: the biases as they came out of the gap, before they could take up part of a jump. */
   private audited: ReceiverBiases = [];
   /** Of the last epoch that the calibration could use. */
@@ -47,7 +47,7 @@ export class Calibrator {
   ) {}
 
   estimate(time: GpsSeconds, tracks: Track[], position: Position | null): Estimate {
-    const places = position && tracks.some(Calibration.canUse) ? this.update(time, tracks, position) : null;
+    const places = position && tracks.some(StationFilter.canUse) ? this.update(time, tracks, position) : null;
     const mean = new LinkMean();
     const listed = this.level(time, tracks, places, mean);
     if (!this.current || mean.count === 0) return noVtec(listed);
@@ -72,13 +72,13 @@ export class Calibrator {
     };
   }
 
-  restart(reason: string, successor: Calibration | null = null): void {
+  restart(reason: string, successor: StationFilter | null = null): void {
     if (!this.current) return;
     this.current = successor;
     this.audit = null;
     this.isCalibrated = false;
     this.restartReason = reason;
-    this.warn(`Calibration started again because ${reason}.`);
+    this.warn(`StationFilter started again because ${reason}.`);
   }
 
   summary(): CalibrationSummary {
@@ -100,11 +100,11 @@ export class Calibrator {
     this.time = unpacker.number();
     this.isCalibrated = unpacker.count(1) === 1;
     this.restartReason = unpacker.text() || null;
-    this.current = unpacker.count(1) === 1 ? Calibration.unpack(unpacker, this.priorOf) : null;
+    this.current = unpacker.count(1) === 1 ? StationFilter.unpack(unpacker, this.priorOf) : null;
   }
 
-  private update(time: GpsSeconds, tracks: Track[], position: Position): (CalibratedLink | null)[] {
-    const fresh = (): Calibration => new Calibration(time, position, this.priorOf);
+  private update(time: GpsSeconds, tracks: Track[], position: Position): (LinkStates | null)[] {
+    const fresh = (): StationFilter => new StationFilter(time, position, this.priorOf);
     if (time < this.time - MAX_REWIND_SECONDS) this.restart('the data’s time went back');
     if (this.current && time > this.time + AUDIT_GAP_SECONDS) this.audit = fresh();
     if (this.audit && time > this.audit.since + AUDIT_SECONDS) this.audit = null;
@@ -128,7 +128,7 @@ export class Calibrator {
   private level(
     time: GpsSeconds,
     tracks: Track[],
-    places: (CalibratedLink | null)[] | null,
+    places: (LinkStates | null)[] | null,
     mean: LinkMean,
   ): Track[] {
     const listed: Track[] = [];

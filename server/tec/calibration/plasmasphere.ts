@@ -1,5 +1,5 @@
-import { EARTH_RADIUS_KM } from '../../shared/mapping.js';
-import type { Vector3 } from '../gnss/ephemeris.js';
+import { EARTH_RADIUS_KM } from '../../../shared/mapping.js';
+import type { Vector3 } from '../../gnss/ephemeris.js';
 
 /** In Earth radii: from above the ionosphere's topside to the GPS orbit. */
 const BOTTOM = 1 + 1500 / EARTH_RADIUS_KM;

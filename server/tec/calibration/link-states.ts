@@ -1,16 +1,16 @@
-import { clamp } from '../../shared/math.js';
-import { RADIANS_PER_DEGREE, type Tecu } from '../../shared/units.js';
-import type { GpsSeconds } from '../gnss/time.js';
+import { clamp } from '../../../shared/math.js';
+import { RADIANS_PER_DEGREE, type Tecu } from '../../../shared/units.js';
+import type { GpsSeconds } from '../../gnss/time.js';
 import type { BiasEstimate } from './bias-memory.js';
 import type { IonosphereModel } from './ionosphere-model.js';
 import type { KalmanFilter } from './kalman.js';
 import { TERM, TERM_COUNT } from './local-sky.js';
-import type { Packer, Unpacker } from './packing.js';
+import type { Packer, Unpacker } from '../packing.js';
 import type { ReceiverBias } from './receiver-bias.js';
-import type { BiasPrior } from './satellite-bias.js';
-import { nextTurn } from './schedule.js';
-import type { SignalPair } from './signal-pair.js';
-import type { Track } from './track.js';
+import type { BiasPrior } from './bias-prior.js';
+import { nextTurn } from '../schedule.js';
+import type { SignalPair } from '../links/signal-pair.js';
+import type { Track } from '../links/satellite-track.js';
 
 export const STATES_PER_LINK = 3;
 const UPDATE_SECONDS = 120;
@@ -30,7 +30,7 @@ const MIN_JUMP_M = 0.6;
 const DRIFT_GAIN = 0.4;
 
 /** One link's states in the filter, and its two measurements. */
-export class CalibratedLink {
+export class LinkStates {
   seen: GpsSeconds = NaN;
   /** +1 or −1 while the code keeps to one side of what the filter expects, else 0. */
   straying = 0;

@@ -1,8 +1,8 @@
-import { tecuPerMeter } from '../../shared/delay.js';
-import type { Meters, Tecu } from '../../shared/units.js';
-import type { SignalObservation } from '../gnss/records.js';
-import { carrierHz, type SatelliteId, type SignalCode, systemOf } from '../gnss/signals.js';
-import { hasBroadcastBias } from './satellite-bias.js';
+import { tecuPerMeter } from '../../../shared/delay.js';
+import type { Meters, Tecu } from '../../../shared/units.js';
+import type { SignalObservation } from '../../gnss/records.js';
+import { carrierHz, type SatelliteId, type SignalCode, systemOf } from '../../gnss/signals.js';
+import { hasBroadcastBias } from '../calibration/bias-prior.js';
 
 /** Two signals of one satellite on different carriers. */
 export interface SignalPair {

@@ -1,4 +1,4 @@
-import { type Degrees, RADIANS_PER_DEGREE, type Tecu } from '../../shared/units.js';
+import { type Degrees, RADIANS_PER_DEGREE, type Tecu } from '../../../shared/units.js';
 
 /** A weighted mean over links of something vertical, and the elevation that it stands for. */
 export class LinkMean {

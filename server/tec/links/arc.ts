@@ -1,8 +1,8 @@
-import { clamp } from '../../shared/math.js';
-import type { Meters, Tecu } from '../../shared/units.js';
-import { SPEED_OF_LIGHT_M_S } from '../gnss/signals.js';
-import type { GpsSeconds } from '../gnss/time.js';
-import type { Packer, Unpacker } from './packing.js';
+import { clamp } from '../../../shared/math.js';
+import type { Meters, Tecu } from '../../../shared/units.js';
+import { SPEED_OF_LIGHT_M_S } from '../../gnss/signals.js';
+import type { GpsSeconds } from '../../gnss/time.js';
+import type { Packer, Unpacker } from '../packing.js';
 import { Roti } from './roti.js';
 
 /** Below the 0.51 TECU of one cycle on both L1 and L2, which is the smallest common slip. */

@@ -1,5 +1,5 @@
 import { Covariance } from './covariance.js';
-import type { Packer, Unpacker } from './packing.js';
+import type { Packer, Unpacker } from '../packing.js';
 import { cholesky, rowProduct, rowStart } from './triangle.js';
 
 /** A fleeting state is packed without its ties to the others, which halves the size of what is stored. */

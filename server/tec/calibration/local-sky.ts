@@ -1,16 +1,16 @@
-import { clamp, cos, sin } from '../../shared/math.js';
-import { EARTH_RADIUS_KM } from '../../shared/mapping.js';
-import { subsolarPoint } from '../../shared/sky.js';
+import { clamp, cos, sin } from '../../../shared/math.js';
+import { EARTH_RADIUS_KM } from '../../../shared/mapping.js';
+import { subsolarPoint } from '../../../shared/sky.js';
 import {
   type Degrees,
   type Kilometers,
   type Position,
   RADIANS_PER_DEGREE,
   type Tecu,
-} from '../../shared/units.js';
-import type { Vector3 } from '../gnss/ephemeris.js';
-import { DAY_SECONDS, type GpsSeconds, gpsToUnixMs } from '../gnss/time.js';
-import { dipLatitude } from './magnetic-field.js';
+} from '../../../shared/units.js';
+import type { Vector3 } from '../../gnss/ephemeris.js';
+import { DAY_SECONDS, type GpsSeconds, gpsToUnixMs } from '../../gnss/time.js';
+import { dipLatitude } from '../../gnss/dip-latitude.js';
 import { plasmasphereShare } from './plasmasphere.js';
 
 /** The model's terms, in the order of their states. Offsets from the station are in 1000 km. */

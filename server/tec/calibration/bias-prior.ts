@@ -1,9 +1,9 @@
-import type { Tecu } from '../../shared/units.js';
-import type { GroupDelays } from '../gnss/ephemeris.js';
-import type { SatelliteBiases } from '../gnss/satellite-biases.js';
-import { isBeidou2, type SatelliteId, SPEED_OF_LIGHT_M_S, systemOf } from '../gnss/signals.js';
-import type { GpsSeconds } from '../gnss/time.js';
-import type { SignalPair } from './signal-pair.js';
+import type { Tecu } from '../../../shared/units.js';
+import type { GroupDelays } from '../../gnss/ephemeris.js';
+import type { SatelliteBiases } from '../../gnss/satellite-biases.js';
+import { isBeidou2, type SatelliteId, SPEED_OF_LIGHT_M_S, systemOf } from '../../gnss/signals.js';
+import type { GpsSeconds } from '../../gnss/time.js';
+import type { SignalPair } from '../links/signal-pair.js';
 
 /** What is known beforehand of the amount by which a satellite raises code STEC. */
 export interface BiasPrior {

@@ -1,8 +1,8 @@
-import type { Tecu } from '../../shared/units.js';
-import type { SatelliteId } from '../gnss/signals.js';
-import { DAY_SECONDS, type GpsSeconds } from '../gnss/time.js';
-import type { Packer, Unpacker } from './packing.js';
-import type { BiasPrior } from './satellite-bias.js';
+import type { Tecu } from '../../../shared/units.js';
+import type { SatelliteId } from '../../gnss/signals.js';
+import { DAY_SECONDS, type GpsSeconds } from '../../gnss/time.js';
+import type { Packer, Unpacker } from '../packing.js';
+import type { BiasPrior } from './bias-prior.js';
 
 /** When full, the entry that was written longest ago goes. */
 const MAX_ENTRIES = 256;

@@ -1,5 +1,5 @@
-import type { Tecu } from '../../shared/units.js';
-import { DAY_SECONDS } from '../gnss/time.js';
+import type { Tecu } from '../../../shared/units.js';
+import { DAY_SECONDS } from '../../gnss/time.js';
 import type { KalmanFilter } from './kalman.js';
 
 /** Real receivers range from about −800 to +300 TECU. */

@@ -1,8 +1,8 @@
-import type { Tecu } from '../../shared/units.js';
-import { DAY_SECONDS, type GpsSeconds } from '../gnss/time.js';
+import type { Tecu } from '../../../shared/units.js';
+import { DAY_SECONDS, type GpsSeconds } from '../../gnss/time.js';
 import type { KalmanFilter } from './kalman.js';
 import { type LocalSky, TERM, TERM_COUNT } from './local-sky.js';
-import type { Packer, Unpacker } from './packing.js';
+import type { Packer, Unpacker } from '../packing.js';
 
 const HOUR_SECONDS = 3600;
 /** Variations are in proportion to the shell's VTEC plus this. */

@@ -1,6 +1,6 @@
-import type { Tecu, TecuPerMinute } from '../../shared/units.js';
-import type { GpsSeconds } from '../gnss/time.js';
-import type { Packer, Unpacker } from './packing.js';
+import type { Tecu, TecuPerMinute } from '../../../shared/units.js';
+import type { GpsSeconds } from '../../gnss/time.js';
+import type { Packer, Unpacker } from '../packing.js';
 
 const RATE_SECONDS = 30;
 const RATES_IN_WINDOW = 10;

@@ -1,16 +1,16 @@
-import type { CalibrationSummary } from '../../shared/station.js';
-import type { Degrees, Position, Tecu } from '../../shared/units.js';
-import type { SatelliteId } from '../gnss/signals.js';
-import type { GpsSeconds } from '../gnss/time.js';
+import type { CalibrationSummary } from '../../../shared/station.js';
+import type { Degrees, Position, Tecu } from '../../../shared/units.js';
+import type { SatelliteId } from '../../gnss/signals.js';
+import type { GpsSeconds } from '../../gnss/time.js';
 import { BiasMemory } from './bias-memory.js';
-import { CalibratedLink, STATES_PER_LINK } from './calibrated-link.js';
+import { LinkStates, STATES_PER_LINK } from './link-states.js';
 import { IonosphereModel } from './ionosphere-model.js';
 import { KalmanFilter } from './kalman.js';
 import { LocalSky, TERM_COUNT } from './local-sky.js';
-import { damagedState, type Packer, type Unpacker } from './packing.js';
+import { damagedState, type Packer, type Unpacker } from '../packing.js';
 import { ReceiverBias } from './receiver-bias.js';
-import type { BiasPrior, PriorSource } from './satellite-bias.js';
-import type { Track } from './track.js';
+import type { BiasPrior, PriorSource } from './bias-prior.js';
+import type { Track } from '../links/satellite-track.js';
 
 /** The filter uses links down to here, whatever the user's mask: low ones tell bias from ionosphere best. */
 export const CALIBRATION_MASK: Degrees = 10;
@@ -30,14 +30,14 @@ const ODDS_MARGIN: Tecu = 4;
 export type ReceiverBiases = CalibrationSummary['receiver_biases'];
 
 /** The causal filter that tells the ionosphere from the biases of the receiver, the satellites and the arcs. */
-export class Calibration {
+export class StationFilter {
   readonly model: IonosphereModel;
   /** Set once a group's measurements contradict the calibration, which must then be replaced. */
   jumpedGroup: string | null = null;
   private readonly filter = new KalmanFilter(CAPACITY);
-  private readonly links = new Map<SatelliteId, CalibratedLink>();
+  private readonly links = new Map<SatelliteId, LinkStates>();
   private readonly receivers = new Map<string, ReceiverBias>();
-  private readonly places: (CalibratedLink | null)[] = [];
+  private readonly places: (LinkStates | null)[] = [];
   private readonly memory = new BiasMemory();
   private time: GpsSeconds;
 
@@ -56,14 +56,14 @@ export class Calibration {
   }
 
   /** Gives each track's place in the filter, or null for one that has none. The next call reuses the list. */
-  update(time: GpsSeconds, tracks: Track[], position: Position): (CalibratedLink | null)[] {
+  update(time: GpsSeconds, tracks: Track[], position: Position): (LinkStates | null)[] {
     if (position !== this.model.sky.position) this.model.sky = new LocalSky(position);
     if (Math.abs(time - this.time) >= STEP_SECONDS) this.advance(time);
     const { places } = this;
     for (let index = 0; index < tracks.length; index++) {
       const track = tracks[index];
       const before = index < places.length ? places[index] : null;
-      places[index] = Calibration.canUse(track) ? this.follow(track, time, before) : null;
+      places[index] = StationFilter.canUse(track) ? this.follow(track, time, before) : null;
     }
     return places;
   }
@@ -103,10 +103,10 @@ export class Calibration {
     for (const part of [this.filter, this.model, this.memory]) part.pack(packer);
   }
 
-  static unpack(unpacker: Unpacker, priorOf: PriorSource): Calibration {
+  static unpack(unpacker: Unpacker, priorOf: PriorSource): StationFilter {
     const since = unpacker.number();
     const position = { lat: unpacker.number(), lon: unpacker.number(), height: unpacker.number() };
-    const calibration = new Calibration(since, position, priorOf);
+    const calibration = new StationFilter(since, position, priorOf);
     const { filter, model, memory, receivers, links } = calibration;
     calibration.time = unpacker.number();
     for (let count = unpacker.count(MAX_GROUPS); count > 0; count--) {
@@ -119,7 +119,7 @@ export class Calibration {
       const prior = { group, bias: unpacker.number(), sigma: unpacker.number() };
       const receiver = receivers.get(group);
       if (!receiver) throw damagedState();
-      const link = new CalibratedLink(filter, model, receiver, signals, prior);
+      const link = new LinkStates(filter, model, receiver, signals, prior);
       link.unpack(unpacker);
       links.set(satellite, link);
     }
@@ -138,39 +138,39 @@ export class Calibration {
   }
 
   /** `before` held the track's place in the last epoch's list, and is most often its link. */
-  private follow(track: Track, time: GpsSeconds, before: CalibratedLink | null): CalibratedLink | null {
+  private follow(track: Track, time: GpsSeconds, before: LinkStates | null): LinkStates | null {
     const link = before !== null && before.pair === track.pair ? before : this.linkOf(track, time);
     if (link !== null && link.follow(track, time) && link.straying !== 0) this.checkForJump(link);
     return link;
   }
 
-  private linkOf(track: Track, time: GpsSeconds): CalibratedLink | null {
+  private linkOf(track: Track, time: GpsSeconds): LinkStates | null {
     const link = this.links.get(track.satellite);
     if (link?.signals === track.pair?.label) return link ?? null;
     if (link) this.leave(track.satellite, link);
     return this.enter(track, time);
   }
 
-  private enter(track: Track, time: GpsSeconds): CalibratedLink | null {
+  private enter(track: Track, time: GpsSeconds): LinkStates | null {
     const { satellite, pair } = track;
     if (!pair || Number.isNaN(track.code) || this.links.size >= MAX_LINKS) return null;
     const prior = this.priorOf(satellite, pair, time);
     if (!this.receivers.has(prior.group) && this.receivers.size >= MAX_GROUPS) return null;
     const receiver = this.receivers.get(prior.group) ?? new ReceiverBias(this.filter);
-    const link = new CalibratedLink(this.filter, this.model, receiver, pair.label, prior);
+    const link = new LinkStates(this.filter, this.model, receiver, pair.label, prior);
     link.enter(track, this.memory.recall(satellite, prior, time));
     this.receivers.set(prior.group, receiver);
     this.links.set(satellite, link);
     return link;
   }
 
-  private leave(satellite: SatelliteId, link: CalibratedLink): void {
+  private leave(satellite: SatelliteId, link: LinkStates): void {
     this.memory.remember(satellite, link.prior, link.leave(), link.seen);
     this.links.delete(satellite);
   }
 
   /** One satellite's code can go astray by itself; when most of a group's do, it is the receiver. */
-  private checkForJump({ prior: { group }, straying }: CalibratedLink): void {
+  private checkForJump({ prior: { group }, straying }: LinkStates): void {
     const peers = [...this.links.values()].filter(({ prior }) => prior.group === group);
     const witnesses = peers.filter((peer) => peer.straying === straying || peer.rejections > 1).length;
     if (witnesses < MIN_JUMP_LINKS || witnesses <= peers.length / 2) return;

@@ -3,7 +3,7 @@ import type { Degrees, Tecu, TecuPerMinute } from '../../shared/units.js';
 import { type GpsSeconds, gpsToUnixMs } from '../gnss/time.js';
 import { orNull } from './numbers.js';
 import type { MeasuredSample, TrackedLink } from './sample.js';
-import type { Track } from './track.js';
+import type { Track } from './links/satellite-track.js';
 
 /** On closer carriers, such as E5a and E5b, phase noise alone looks like irregularities. */
 const MAX_ROTI_TECU_PER_METER = 15;
@@ -52,6 +52,7 @@ function toLink(track: Track): TrackedLink {
     mapping: orNull(geometry.mapping),
     vtec: orNull(stec / geometry.mapping),
     roti: hasRoti(track) ? arc.roti.value : null,
+    dtec: null,
     stecPhase: orNull(phase),
     arc: arc.id,
   };

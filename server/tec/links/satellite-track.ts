@@ -1,12 +1,12 @@
-import type { Shell } from '../../shared/mapping.js';
-import type { Meters, Tecu } from '../../shared/units.js';
-import type { SignalObservation } from '../gnss/records.js';
-import { type SatelliteId, type System, systemOf } from '../gnss/signals.js';
-import type { GpsSeconds } from '../gnss/time.js';
+import type { Shell } from '../../../shared/mapping.js';
+import type { Meters, Tecu } from '../../../shared/units.js';
+import type { SignalObservation } from '../../gnss/records.js';
+import { type SatelliteId, type System, systemOf } from '../../gnss/signals.js';
+import type { GpsSeconds } from '../../gnss/time.js';
 import { Arc } from './arc.js';
 import { LinkGeometry } from './link-geometry.js';
-import { damagedState, type Packer, type Unpacker } from './packing.js';
-import { nextTurn, turnOf } from './schedule.js';
+import { damagedState, type Packer, type Unpacker } from '../packing.js';
+import { nextTurn, turnOf } from '../schedule.js';
 import {
   bestPair,
   codeStec,

@@ -1,13 +1,13 @@
-import type { Degrees, Tecu } from '../../shared/units.js';
-import type { EphemerisPool } from '../gnss/ephemeris-pool.js';
-import type { Horizon } from '../gnss/geodesy.js';
-import type { Epoch } from '../gnss/records.js';
-import { type SatelliteId, systemOf } from '../gnss/signals.js';
-import type { GpsSeconds } from '../gnss/time.js';
-import type { Packer, Unpacker } from './packing.js';
-import type { TecSettings } from './settings.js';
-import { median } from '../../shared/statistics.js';
-import { Track } from './track.js';
+import type { Degrees, Tecu } from '../../../shared/units.js';
+import type { EphemerisPool } from '../../gnss/ephemeris-pool.js';
+import type { Horizon } from '../../gnss/geodesy.js';
+import type { Epoch } from '../../gnss/records.js';
+import { type SatelliteId, systemOf } from '../../gnss/signals.js';
+import type { GpsSeconds } from '../../gnss/time.js';
+import type { Packer, Unpacker } from '../packing.js';
+import type { TecSettings } from '../settings.js';
+import { median } from '../../../shared/statistics.js';
+import { Track } from './satellite-track.js';
 
 /** After a longer gap the ionosphere could hide a slip. Slow files get two of their own intervals. */
 const MAX_GAP_SECONDS = 120;
@@ -29,7 +29,7 @@ function isAnyOutOfLine(links: Track[], time: GpsSeconds): boolean {
 }
 
 /** Turns one station's epochs into links with unbroken arcs. */
-export class Tracker {
+export class TrackedSky {
   /** The last epoch had satellites to use, and none of them on two frequencies. */
   isSingleFrequency = false;
   private readonly tracks = new Map<SatelliteId, Track>();

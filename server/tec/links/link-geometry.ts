@@ -1,10 +1,10 @@
-import { EARTH_RADIUS_KM, mappingFactor, type Shell } from '../../shared/mapping.js';
-import { type Degrees, RADIANS_PER_DEGREE } from '../../shared/units.js';
-import type { EphemerisPool } from '../gnss/ephemeris-pool.js';
-import type { Horizon } from '../gnss/geodesy.js';
-import type { SatelliteId } from '../gnss/signals.js';
-import type { GpsSeconds } from '../gnss/time.js';
-import { nextTurn, turnOf } from './schedule.js';
+import { EARTH_RADIUS_KM, mappingFactor, type Shell } from '../../../shared/mapping.js';
+import { type Degrees, RADIANS_PER_DEGREE } from '../../../shared/units.js';
+import type { EphemerisPool } from '../../gnss/ephemeris-pool.js';
+import type { Horizon } from '../../gnss/geodesy.js';
+import type { SatelliteId } from '../../gnss/signals.js';
+import type { GpsSeconds } from '../../gnss/time.js';
+import { nextTurn, turnOf } from '../schedule.js';
 
 /** Carrying on in a straight line for this long errs by less than 0.01°. */
 const REFRESH_SECONDS = 10;
