@@ -7,6 +7,7 @@ import type { FileRunConfig } from '../config/flags.js';
 import { addressOf, tecSettingsOf } from '../config/stations.js';
 import type { RtcmStats } from '../formats/rtcm/decoder.js';
 import type { GnssRecord } from '../gnss/records.js';
+import type { SatelliteBiases } from '../gnss/satellite-biases.js';
 import { InputError } from '../input-error.js';
 import { measure } from '../pipeline/chain.js';
 import { loadBiasFiles, loadNavigationFiles } from '../pipeline/navigation-files.js';
@@ -31,22 +32,45 @@ export interface FileRun {
   samples(): AsyncGenerator<MeasuredSample[]>;
 }
 
-export async function openFileRun(
-  files: string[],
-  config: FileRunConfig,
-  withLinks = true,
-): Promise<FileRun> {
-  const [first] = [...files, ...config.nav].map((source) => {
+/** What `--nav` and `--biases` gave. Several stations' runs may share it. */
+export interface RunInputs {
+  sky: Sky;
+  biases: SatelliteBiases | undefined;
+  /** Dates recordings that hold no date. */
+  fallbackNear: Date | undefined;
+  progress: Progress;
+}
+
+export interface FileRunOptions {
+  /** Default true. */
+  withLinks?: boolean;
+  /** For one station among several: it starts every warning, and the sky keeps its old orbits for the others. */
+  label?: string;
+}
+
+/** `files` are the observations of every station that will use the result. */
+export async function loadRunInputs(files: string[], config: FileRunConfig): Promise<RunInputs> {
+  for (const source of [...files, ...config.nav]) {
     const address = addressOf(source, config);
     if (address.kind !== 'file')
       throw new InputError(`${address.label} is a stream. This command reads files; use serve for streams.`);
-    return address;
-  });
+  }
   const progress = new Progress();
   const onWarning = (message: string): void => progress.note(`warning: ${message}`);
   const sky = new Sky();
   const fallbackNear = await loadNavigationFiles(config.nav, sky, config.date, onWarning);
-  const biases = await loadBiasFiles(config.biases, onWarning);
+  return { sky, biases: await loadBiasFiles(config.biases, onWarning), fallbackNear, progress };
+}
+
+export function fileRun(
+  files: string[],
+  config: FileRunConfig,
+  { sky, biases, fallbackNear, progress }: RunInputs,
+  { withLinks = true, label }: FileRunOptions = {},
+): FileRun {
+  const first = addressOf(files[0], config);
+  const onWarning = (message: string): void =>
+    progress.note(`warning: ${label ? `${label}: ` : ''}${message}`);
   const settings = tecSettingsOf(config);
   const station = new Station({ settings, sky, biases, withLinks, ownsEpochs: true, onWarning });
   let id: string | undefined;
@@ -79,7 +103,7 @@ export async function openFileRun(
         if (failure) throw failure.error;
         if (measured.length === 0) continue;
         const { timeMs } = measured[measured.length - 1];
-        if (timeMs - tidiedMs >= DAY_MS) sky.forgetBefore((tidiedMs = timeMs));
+        if (!label && timeMs - tidiedMs >= DAY_MS) sky.forgetBefore((tidiedMs = timeMs));
         progress.update(() => `At ${isoTime(timeMs)}${share}`);
         yield measured;
         measured = [];

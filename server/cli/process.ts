@@ -13,7 +13,7 @@ import {
   stationCells,
 } from '../output/tables.js';
 import type { MeasuredSample } from '../tec/sample.js';
-import { type FileRun, openFileRun } from './file-run.js';
+import { type FileRun, fileRun, loadRunInputs } from './file-run.js';
 import { addMeasurementOptions } from './options.js';
 import { tuneForFiles } from './v8-tuning.js';
 
@@ -57,7 +57,9 @@ export function processCommand(): Command {
 async function printTable(files: string[], flags: ProcessFlags): Promise<void> {
   tuneForFiles();
   const config = await loadFileRunConfig(flags);
-  const run = await openFileRun(files, config, flags.output !== 'station');
+  const run = fileRun(files, config, await loadRunInputs(files, config), {
+    withLinks: flags.output !== 'station',
+  });
   const { columns, rows } = await TABLES[flags.output](run, config);
   const jsonLine = (cells: Cell[]): string =>
     `${JSON.stringify(Object.fromEntries(columns.map((name, index) => [name, cells[index]])))}\n`;

@@ -11,7 +11,7 @@ import { IriFolder } from '../sources/downloads/iri-folder.js';
 import { StudyReport } from '../report/report.js';
 import { readIonexFile } from '../sources/files/file.js';
 import { collect } from './arguments.js';
-import { openFileRun } from './file-run.js';
+import { fileRun, loadRunInputs } from './file-run.js';
 import { addIriOptions, type IriFlags, iriFolderOf, iriSettingsOf } from './iri-options.js';
 import { addMeasurementOptions } from './options.js';
 import { Progress } from './progress.js';
@@ -41,13 +41,11 @@ async function writeReport(files: string[], flags: ReportFlags): Promise<void> {
 
   // The page always shows both methods. With `--method paper`, calibration uses that method's links and shell.
   const { shell, mask, systems } = tecSettingsOf(config);
-  const run = await openFileRun(files, {
-    ...config,
-    method: 'calibrated',
-    mask,
-    shell_height: shell.heightKm,
-    systems: [...systems],
-  });
+  const run = fileRun(
+    files,
+    { ...config, method: 'calibrated', mask, shell_height: shell.heightKm, systems: [...systems] },
+    await loadRunInputs(files, config),
+  );
   const report = new StudyReport();
   for await (const samples of run.samples()) for (const sample of samples) report.add(sample);
 
