@@ -1,0 +1,137 @@
+/** IONEX 1.0 (Schaer, Gurtner and Feltens 1998, table 1), with TEC and RMS maps. */
+import {
+  gridArea,
+  gridOver,
+  gridValue,
+  MAP_SHELL_HEIGHT_KM,
+  type MapGrid,
+  type NetworkMap,
+} from '../../shared/map.js';
+import { EARTH_RADIUS_KM } from '../../shared/mapping.js';
+import type { Degrees, UnixMs } from '../../shared/units.js';
+
+const NO_VALUE = 9999;
+const VALUES_PER_LINE = 16;
+const MONTHS = ['JAN', 'FEB', 'MAR', 'APR', 'MAY', 'JUN', 'JUL', 'AUG', 'SEP', 'OCT', 'NOV', 'DEC'];
+
+export interface IonexOrigin {
+  /** Such as `ionowatch 1.2.0`. */
+  program: string;
+  createdMs: UnixMs;
+}
+
+/** The grid's lines in the order of the file. */
+interface Axes {
+  lats: Degrees[];
+  lons: Degrees[];
+  step: Degrees;
+}
+
+const line = (content: string, label: string): string => `${content.padEnd(60)}${label.padEnd(20)}\n`;
+const integers = (...values: number[]): string => values.map((value) => String(value).padStart(6)).join('');
+const decimals = (...values: number[]): string =>
+  `  ${values.map((value) => value.toFixed(1).padStart(6)).join('')}`;
+
+/**
+ * The text of a file, in pieces of one map each. `maps` are one or more, in order of time, and all real or all
+ * simulated. Where their grids differ, the file's covers them all.
+ */
+export function* ionexText(maps: NetworkMap[], origin: IonexOrigin): Generator<string> {
+  if (maps.length === 0 || maps.some(({ simulated }) => simulated !== maps[0].simulated))
+    throw new RangeError('An IONEX file needs one or more maps, all real or all simulated.');
+  const axes = axesOf(commonGrid(maps));
+  yield header(maps, axes, origin);
+  for (const [index, map] of maps.entries()) yield block('TEC', index + 1, map, axes);
+  for (const [index, map] of maps.entries()) yield block('RMS', index + 1, map, axes);
+  yield line('', 'END OF FILE');
+}
+
+function commonGrid(maps: NetworkMap[]): MapGrid {
+  const areas = maps.map(({ grid }) => gridArea(grid));
+  const step = Math.max(...maps.map(({ grid }) => grid.step));
+  return gridOver(areas, Math.max(step, isOneGrid(maps) ? 0 : gridOver(areas).step));
+}
+
+function isOneGrid([first, ...others]: NetworkMap[]): boolean {
+  const keys = ['south', 'west', 'step', 'rows', 'columns'] as const;
+  return others.every(({ grid }) => keys.every((key) => grid[key] === first.grid[key]));
+}
+
+/**
+ * RTKLIB takes an axis's direction from the sign of its last line. So a grid north of the equator runs
+ * northwards, and one that lies west of Greenwich has its longitudes counted from 0° to 360°.
+ */
+function axesOf(grid: MapGrid): Axes {
+  const { step } = grid;
+  const lines = (first: Degrees, count: number): Degrees[] =>
+    Array.from({ length: count }, (_, index) => Math.round(10 * (first + index * step)) / 10);
+  const lats = lines(grid.south, grid.rows);
+  const lons = lines(gridArea(grid).east < 0 ? grid.west + 360 : grid.west, grid.columns);
+  return { lats: grid.south < 0 ? lats.reverse() : lats, lons, step };
+}
+
+function header(maps: NetworkMap[], { lats, lons, step }: Axes, origin: IonexOrigin): string {
+  const gaps = new Set(maps.slice(1).map(({ timeMs }, index) => timeMs - maps[index].timeMs));
+  const [intervalMs] = gaps.size === 1 ? gaps : [0];
+  const stations = new Set(maps.flatMap((map) => map.stations.map(({ station }) => station)));
+  const [first, last] = [lats[0], lats[lats.length - 1]];
+  return [
+    line(`${'1.0'.padStart(8).padEnd(20)}${'IONOSPHERE MAPS'.padEnd(20)}GNS`, 'IONEX VERSION / TYPE'),
+    line(`${origin.program.slice(0, 20).padEnd(40)}${creationDate(origin.createdMs)}`, 'PGM / RUN BY / DATE'),
+    line('Each map uses nothing observed after its epoch (UTC).', 'DESCRIPTION'),
+    maps[0].simulated ? line('SIMULATED DATA: this is not the real ionosphere.', 'DESCRIPTION') : '',
+    line(epoch(maps[0].timeMs), 'EPOCH OF FIRST MAP'),
+    line(epoch(maps[maps.length - 1].timeMs), 'EPOCH OF LAST MAP'),
+    line(integers(intervalMs / 1000), 'INTERVAL'),
+    line(integers(maps.length), '# OF MAPS IN FILE'),
+    line('  COSZ', 'MAPPING FUNCTION'),
+    line('0.0'.padStart(8), 'ELEVATION CUTOFF'),
+    line('Carrier phase, levelled by calibrated code', 'OBSERVABLES USED'),
+    line(integers(stations.size), '# OF STATIONS'),
+    line(EARTH_RADIUS_KM.toFixed(1).padStart(8), 'BASE RADIUS'),
+    line(integers(2), 'MAP DIMENSION'),
+    line(decimals(MAP_SHELL_HEIGHT_KM, MAP_SHELL_HEIGHT_KM, 0), 'HGT1 / HGT2 / DHGT'),
+    line(decimals(first, last, last < first ? -step : step), 'LAT1 / LAT2 / DLAT'),
+    line(decimals(lons[0], lons[lons.length - 1], step), 'LON1 / LON2 / DLON'),
+    line(integers(-1), 'EXPONENT'),
+    line(`TEC and RMS are in 0.1 TECU; ${NO_VALUE} means no value.`, 'COMMENT'),
+    line('', 'END OF HEADER'),
+  ].join('');
+}
+
+/** A day's maps hold millions of values, but few different ones. */
+const fields: string[] = [];
+
+function field(tecu: number): string {
+  const value = Number.isNaN(tecu) ? NO_VALUE : Math.round(10 * tecu);
+  return (fields[value] ??= String(value).padStart(5));
+}
+
+function block(kind: 'TEC' | 'RMS', number: number, map: NetworkMap, { lats, lons, step }: Axes): string {
+  const values = kind === 'TEC' ? map.vtec : map.sigma;
+  const lines = [
+    line(integers(number), `START OF ${kind} MAP`),
+    line(epoch(map.timeMs), 'EPOCH OF CURRENT MAP'),
+  ];
+  for (const lat of lats) {
+    let row = line(
+      decimals(lat, lons[0], lons[lons.length - 1], step, MAP_SHELL_HEIGHT_KM),
+      'LAT/LON1/LON2/DLON/H',
+    );
+    for (let column = 1; column <= lons.length; column++) {
+      row += field(gridValue(map.grid, values, lat, lons[column - 1]));
+      if (column % VALUES_PER_LINE === 0 || column === lons.length) row += '\n';
+    }
+    lines.push(row);
+  }
+  return lines.join('') + line(integers(number), `END OF ${kind} MAP`);
+}
+
+function epoch(timeMs: UnixMs): string {
+  return integers(...new Date(timeMs).toISOString().split(/\D/, 6).map(Number));
+}
+
+function creationDate(timeMs: UnixMs): string {
+  const [year, month, day, hour, minute] = new Date(timeMs).toISOString().split(/\D/);
+  return `${day}-${MONTHS[Number(month) - 1]}-${year.slice(2)} ${hour}:${minute}`;
+}
