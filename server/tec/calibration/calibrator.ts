@@ -78,7 +78,7 @@ export class Calibrator {
     this.audit = null;
     this.isCalibrated = false;
     this.restartReason = reason;
-    this.warn(`StationFilter started again because ${reason}.`);
+    this.warn(`Calibration started again because ${reason}.`);
   }
 
   summary(): CalibrationSummary {
