@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from 'commander';
 import { errorMessage } from '../../shared/errors.js';
-import { numberBetween, type Parser, toDate, toPosition } from '../config/values.js';
+import { numberBetween, oneOf, type Parser, toDate, toPosition } from '../config/values.js';
 
 function forCommander<T>(parse: Parser<T>): Parser<T> {
   return (text) => {
@@ -17,6 +17,11 @@ export const parseDate = forCommander(toDate);
 
 export function parseNumber(min: number, max: number): Parser<number> {
   return forCommander(numberBetween(min, max));
+}
+
+/** For a flag whose value is a name from a fixed list, in any letter case. */
+export function parseName<T extends string>(names: readonly T[]): Parser<T> {
+  return forCommander(oneOf(names));
 }
 
 /** For a flag that may be repeated. */

@@ -5,7 +5,11 @@ import { collect } from './arguments.js';
 export function addMeasurementOptions(command: Command): Command {
   return command
     .option('--config <file>', 'a YAML file of settings, which flags and IONOWATCH_* variables override')
-    .option('--nav <source>', 'ephemerides, from a file or (for serve) a stream; repeatable', collect)
+    .option(
+      '--nav <source>',
+      'ephemerides: a file, igs, an http(s) address or (for serve) a stream; repeatable',
+      collect,
+    )
     .option('--biases <file>', 'satellite biases as priors, Bias-SINEX or CODE DCB; repeatable', collect)
     .option('--date <YYYY-MM-DD>', 'roughly when recorded RTCM starts, since it has only the time of week')
     .option('--position <LAT,LON[,HEIGHT]>', 'the station’s position, in place of the one in the data')

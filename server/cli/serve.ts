@@ -15,6 +15,9 @@ export function serveCommand(): Command {
     .option('--speed <factor>', 'how fast files are replayed; 0 is as fast as possible (default: 1)')
     .option('--role <name>', 'ingest or web alone, sharing --redis with other processes (default: both)')
     .option('--record <folder>', 'keep each station’s raw stream in hourly files')
+    .option('--record-max-age <age>', 'delete recordings older than this, such as 30d (default: keep all)')
+    .option('--archive <folder>', 'keep each day as gzipped CSV, and its map as IONEX')
+    .option('--archive-max-age <age>', 'delete archived days older than this, such as 2y (default: keep all)')
     .option('--map <file>', 'a global map in IONEX to compare with; repeatable', collect)
     .option('--ca <file>', 'a certificate authority (PEM) to trust for ntrips://');
   return addServerOptions(addMeasurementOptions(command)).action(serve);

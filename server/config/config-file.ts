@@ -3,9 +3,10 @@ import { dirname, resolve } from 'node:path';
 import { LineCounter, parseDocument } from 'yaml';
 import { errorMessage } from '../../shared/errors.js';
 import { InputError } from '../input-error.js';
+import type { Environment } from './flags.js';
+import { toNavSource } from './values.js';
 
 export type Settings = Record<string, unknown>;
-export type Environment = Record<string, string | undefined>;
 
 const PATH_KEYS = new Set([
   'source',
@@ -16,6 +17,7 @@ const PATH_KEYS = new Set([
   'redis_ca',
   'data_dir',
   'record',
+  'archive',
   'iri_data',
 ]);
 
@@ -59,6 +61,7 @@ export async function readConfigFile(path: string, env: Environment): Promise<Se
         throw new InputError(`${path}: ${key} needs the environment variable ${name}, which is not set.`);
       return variable;
     });
+    if (key === 'nav' && toNavSource(filled) === 'igs') return filled;
     return PATH_KEYS.has(key) && filled !== '' && !filled.includes('://')
       ? resolve(dirname(path), filled)
       : filled;

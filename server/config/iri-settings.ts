@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { FOF2_MAPS, HIGHEST_HEIGHT_KM, type IriSettings } from '../models/iri/profile.js';
+import { nameFrom } from './schema-parts.js';
 
 /** The least and the greatest value of each numeric option. The indices span what has been observed since 1958. */
 export const IRI_LIMITS = {
@@ -14,7 +15,7 @@ const within = ([least, greatest]: readonly [number, number]): z.ZodNumber =>
 /** The `iri` section of the configuration. */
 export const iriOptionsSchema = z.strictObject({
   /** The source of foF2. Default `ursi`. */
-  maps: z.enum(FOF2_MAPS).optional(),
+  maps: nameFrom(FOF2_MAPS).optional(),
   /** Default 2000. */
   upper_height_km: within(IRI_LIMITS.upper_height_km).optional(),
   /** On the old sunspot scale. Default: from the index file. */

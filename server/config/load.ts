@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { InputError } from '../input-error.js';
-import type { Environment, Settings } from './config-file.js';
-import { flagOf, type Flags } from './flags.js';
+import type { Settings } from './config-file.js';
+import { type Environment, flagOf, type Flags } from './flags.js';
 import { type Config, configSchema } from './schema.js';
 
 type Key = keyof Config;

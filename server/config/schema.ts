@@ -2,27 +2,20 @@
 import { z } from 'zod';
 import { STATION_ID_PATTERN } from '../../shared/station.js';
 import { ruleOverridesSchema } from '../alerts/rule-schema.js';
-import { InputError } from '../input-error.js';
-import { webhookSchema } from '../notify/settings.js';
+import { checkRecipientNames, deliverySettingsSchema } from './delivery-settings.js';
 import { iriOptionsSchema } from './iri-settings.js';
+import { nameFrom, oneOrMore, schemaOf, text } from './schema-parts.js';
+import {
+  MEASUREMENT_PARSERS as MEASUREMENT,
+  numberBetween,
+  toDurationMs,
+  toFileAgeMs,
+  toNavSource,
+} from './values.js';
 import { webSettingsSchema } from './web-settings.js';
-import { MEASUREMENT_PARSERS as MEASUREMENT, numberBetween, type Parser, toDurationMs } from './values.js';
-
-function schemaOf<T>(parse: Parser<T>): z.ZodType<T> {
-  return z.unknown().transform((value, context) => {
-    try {
-      return parse(value);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      context.addIssue(error.message);
-      return z.NEVER;
-    }
-  });
-}
 
 const durationMsSchema = schemaOf(toDurationMs);
-const text = z.string().min(1);
-const oneOrMore = z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(text));
+const fileAgeMsSchema = schemaOf(toFileAgeMs);
 
 /** Set for all stations at the top level, or for one in its entry. */
 const stationDefaultsSchema = z
@@ -45,42 +38,44 @@ const stationDefaultsSchema = z
   .partial();
 
 const stationSchema = stationDefaultsSchema.extend({
-  source: oneOrMore.refine((sources) => sources.length > 0, 'expected a source'),
+  source: oneOrMore(text).refine((sources) => sources.length > 0, 'expected a source'),
   id: z
     .string()
-    .regex(STATION_ID_PATTERN, 'expected up to 64 letters, digits, _ . or -; free text belongs in name')
+    .regex(
+      STATION_ID_PATTERN,
+      'expected up to 64 letters, digits, _ . or -, of which the first is not . or -; free text belongs in name',
+    )
     .optional(),
   name: text.max(200).optional(),
 });
 
-export const configSchema = stationDefaultsSchema.extend({
-  ...webSettingsSchema.shape,
-  version: z.literal(1, 'this release reads version 1').optional(),
-  stations: z.array(stationSchema).default([]),
-  nav: oneOrMore.default([]),
-  biases: oneOrMore.default([]),
-  map: oneOrMore.default([]),
-  role: z.enum(['ingest', 'web']).optional(),
-  redis: text.optional(),
-  redis_password: text.optional(),
-  redis_ca: text.optional(),
-  data_dir: text.optional(),
-  record: text.optional(),
-  retention: z
-    .strictObject({ live: durationMsSchema, detail: durationMsSchema, summary: durationMsSchema })
-    .partial()
-    .default({}),
-  webhooks: z
-    .array(webhookSchema)
-    .refine(
-      (hooks) => new Set(hooks.map((hook) => hook.name)).size === hooks.length,
-      'two webhooks have one name',
-    )
-    .default([]),
-  iri_data: text.optional(),
-  iri: iriOptionsSchema.prefault({}),
-  log_level: z.enum(['debug', 'info', 'warn', 'error']).default('info'),
-});
+export const configSchema = stationDefaultsSchema
+  .extend({
+    ...webSettingsSchema.shape,
+    ...deliverySettingsSchema.shape,
+    version: z.literal(1, 'this release reads version 1').optional(),
+    stations: z.array(stationSchema).default([]),
+    nav: oneOrMore(text.transform(toNavSource)).default([]),
+    biases: oneOrMore(text).default([]),
+    map: oneOrMore(text).default([]),
+    role: nameFrom(['ingest', 'web']).optional(),
+    redis: text.optional(),
+    redis_password: text.optional(),
+    redis_ca: text.optional(),
+    data_dir: text.optional(),
+    record: text.optional(),
+    record_max_age: fileAgeMsSchema.optional(),
+    archive: text.optional(),
+    archive_max_age: fileAgeMsSchema.optional(),
+    retention: z
+      .strictObject({ live: durationMsSchema, detail: durationMsSchema, summary: durationMsSchema })
+      .partial()
+      .default({}),
+    iri_data: text.optional(),
+    iri: iriOptionsSchema.prefault({}),
+    log_level: nameFrom(['debug', 'info', 'warn', 'error']).default('info'),
+  })
+  .superRefine(checkRecipientNames);
 
 export type Config = z.infer<typeof configSchema>;
 export type StationDefaults = z.infer<typeof stationDefaultsSchema>;

@@ -1,6 +1,6 @@
 /** Values that flags, the environment and the configuration file write in the same way. */
 import { MAPPINGS } from '../../shared/mapping.js';
-import { isoTime, type Position, UNIT_MS } from '../../shared/units.js';
+import { DAY_MS, HOUR_MS, isoTime, type Position, UNIT_MS } from '../../shared/units.js';
 import { isSystem, type System, SYSTEMS } from '../gnss/signals.js';
 import { InputError } from '../input-error.js';
 import { METHODS } from '../tec/settings.js';
@@ -21,11 +21,18 @@ export function numberBetween(min: number, max: number, name = 'a number'): Pars
   };
 }
 
-function oneOf<T extends string>(names: readonly T[]): Parser<T> {
+/** Ignores letter case. The names are in lower case. */
+export function oneOf<T extends string>(names: readonly T[]): Parser<T> {
   return (value) => {
-    if (names.includes(value as T)) return value as T;
+    const name = names.find((known) => typeof value === 'string' && known === value.trim().toLowerCase());
+    if (name !== undefined) return name;
     throw expected(`one of ${names.join(', ')}`);
   };
+}
+
+/** `igs` is a name, in any letter case; a file of that name is written `./igs`. */
+export function toNavSource(source: string): string {
+  return source.trim().toLowerCase() === 'igs' ? 'igs' : source;
 }
 
 export function toPosition(value: unknown): Position {
@@ -52,10 +59,21 @@ function toSystems(value: unknown): System[] {
   throw expected(`letters from ${SYSTEMS.join('')}`);
 }
 
+/** A year has its leap day, so that what is kept for `5y` is never less than five years. */
+const DURATION_UNIT_MS: Record<string, number> = { ...UNIT_MS, w: 7 * DAY_MS, y: 366 * DAY_MS };
+
 export function toDurationMs(value: unknown): number {
-  if (typeof value === 'string' && /^[1-9]\d{0,5}[smhd]$/.test(value))
-    return Number.parseInt(value) * UNIT_MS[value.slice(-1)];
-  throw expected('a duration such as 90s, 5m, 24h or 30d');
+  // No capital M: whoever meant months would have all but minutes deleted.
+  const match = typeof value === 'string' ? /^([1-9]\d{0,5}) ?([smhdwySHDWY])$/.exec(value.trim()) : null;
+  if (match) return Number(match[1]) * DURATION_UNIT_MS[match[2].toLowerCase()];
+  throw expected('a duration such as 90s, 5m (minutes), 24h, 30d, 8w or 5y');
+}
+
+/** The age after which files are deleted. Their finest division is the hour. */
+export function toFileAgeMs(value: unknown): number {
+  const ageMs = toDurationMs(value);
+  if (ageMs >= HOUR_MS && !/m\s*$/.test(String(value))) return ageMs;
+  throw expected('an age of 1h or more, such as 48h, 180d or 2y; m would be minutes, not months');
 }
 
 /** The settings that say how a station is measured, by their keys. */

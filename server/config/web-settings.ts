@@ -44,7 +44,7 @@ const limitsSchema = z.strictObject({
   connections_per_address: count(5000),
   requests_per_minute: count(60_000),
   queued_queries: count(1000),
-  query_days: count(92),
+  query_days: count(1830),
   body_bytes: count(16_384),
   request_seconds: count(10),
   idle_seconds: count(60),

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { loadFileRunConfig } from '../../server/config/flags.js';
+import { loadFileRunConfig } from '../../server/config/file-run.js';
 import { loadConfig } from '../../server/config/load.js';
 import { stationSpecs } from '../../server/config/stations.js';
 import { scratchFolder } from '../support/scratch.js';
