@@ -13,6 +13,10 @@ export const TEC_STATUSES = [
   'no-ephemerides',
   'single-frequency',
   'no-satellites',
+  /** The pseudoranges put the station far from its given position. VTEC is given for the position that fits. */
+  'wrong-position',
+  /** The orbits fit the pseudoranges at no position, as when a recording is dated to the wrong week. No VTEC. */
+  'wrong-orbits',
 ] as const;
 export type TecStatus = (typeof TEC_STATUSES)[number];
 

@@ -3,10 +3,10 @@ import { satellitePosition } from './orbit.js';
 import type { SatelliteId } from './signals.js';
 import { DAY_SECONDS, type GpsSeconds } from './time.js';
 
-/** Far past the fit intervals, since 0.1° of elevation is 35 km of orbit and these ages cost about one. */
-const MAX_AGE_SECONDS: Record<Ephemeris['kind'], number> = { kepler: 6 * 3600, glonass: 4 * 3600 };
-/** A slot keeps its channel for years. */
-const MAX_CHANNEL_AGE_SECONDS = 7 * DAY_SECONDS;
+/** In this time an orbit strays by some 10 to 20 km, and 0.1° of elevation is 35 km. */
+const MAX_AGE_SECONDS = 7 * DAY_SECONDS;
+/** How far back a group delay that one message lacks is looked for. */
+const MAX_DELAY_LAG_SECONDS = 6 * 3600;
 /** A chord this long strays 300 m from the orbit, or 0.001°. */
 const KNOT_SECONDS = 60;
 /** From below Galileo's two eccentric satellites at perigee to above QZSS at apogee. */
@@ -44,7 +44,7 @@ export class EphemerisPool {
   /** The ephemeris nearest in time; null if that one is too old or says that the satellite is unhealthy. */
   select(satellite: SatelliteId, time: GpsSeconds): Ephemeris | null {
     const ephemeris = this.nearest(satellite, time);
-    return ephemeris?.healthy && isFresh(ephemeris, time) ? ephemeris : null;
+    return ephemeris?.healthy ? ephemeris : null;
   }
 
   /** Earth-fixed, to 300 m, by the ephemeris selected for the start of the minute. */
@@ -63,11 +63,10 @@ export class EphemerisPool {
     ];
   }
 
-  /** An old or unhealthy ephemeris still tells the channel. */
+  /** An unhealthy ephemeris still tells the channel. */
   glonassChannel(satellite: SatelliteId, time: GpsSeconds): number | null {
     const ephemeris = this.nearest(satellite, time);
-    if (ephemeris?.kind !== 'glonass') return null;
-    return Math.abs(time - ephemeris.referenceTime) <= MAX_CHANNEL_AGE_SECONDS ? ephemeris.channel : null;
+    return ephemeris?.kind === 'glonass' ? ephemeris.channel : null;
   }
 
   groupDelays(satellite: SatelliteId, time: GpsSeconds): GroupDelays | null {
@@ -79,7 +78,11 @@ export class EphemerisPool {
     const ephemerides = this.tracks.get(satellite)?.ephemerides ?? [];
     for (let index = firstNotBefore(ephemerides, ephemeris.referenceTime) - 1; index >= 0; index--) {
       const earlier = ephemerides[index];
-      if (earlier.kind !== 'kepler' || !isFresh(earlier, time)) break;
+      if (
+        earlier.kind !== 'kepler' ||
+        ephemeris.referenceTime - earlier.referenceTime > MAX_DELAY_LAG_SECONDS
+      )
+        break;
       if (earlier.groupDelays.bgdE5b !== undefined) return { ...earlier.groupDelays, ...delays };
     }
     return delays;
@@ -87,24 +90,25 @@ export class EphemerisPool {
 
   /** Drops the ephemerides that serve no time from `time` on, nor up to `sparedUntil`. Live use calls this to stay bounded. */
   forgetBefore(time: GpsSeconds, sparedUntil: GpsSeconds = -Infinity): void {
-    const reach = MAX_AGE_SECONDS.kepler + KNOT_SECONDS;
     for (const track of this.tracks.values()) {
       const { ephemerides } = track;
-      const first = firstNotBefore(ephemerides, sparedUntil + reach);
-      // The newest stays, for its GLONASS channel.
-      const end = Math.min(firstNotBefore(ephemerides, time - reach), ephemerides.length - 1);
+      // The last before `time` and the first after `sparedUntil` may be the nearest, however old.
+      const last = ephemerides[Math.max(0, firstNotBefore(ephemerides, time - KNOT_SECONDS) - 1)];
+      const end = firstNotBefore(ephemerides, last.referenceTime - MAX_DELAY_LAG_SECONDS);
+      const first = sparedUntil === -Infinity ? 0 : firstNotBefore(ephemerides, sparedUntil) + 1;
       ephemerides.splice(first, end - first);
       track.chordStart = NaN;
     }
   }
 
-  private nearest(satellite: SatelliteId, time: GpsSeconds): Ephemeris | undefined {
-    const ephemerides = this.tracks.get(satellite)?.ephemerides ?? [];
+  private nearest(satellite: SatelliteId, time: GpsSeconds): Ephemeris | null {
+    const ephemerides = this.tracks.get(satellite)?.ephemerides;
+    if (!ephemerides) return null;
     const index = firstNotBefore(ephemerides, time);
-    if (index === 0 || index === ephemerides.length) return ephemerides.at(index === 0 ? 0 : -1);
-    const before = ephemerides[index - 1];
-    const after = ephemerides[index];
-    return time - before.referenceTime < after.referenceTime - time ? before : after;
+    const before = ephemerides[Math.max(index - 1, 0)];
+    const after = ephemerides[Math.min(index, ephemerides.length - 1)];
+    const nearest = time - before.referenceTime < after.referenceTime - time ? before : after;
+    return Math.abs(time - nearest.referenceTime) <= MAX_AGE_SECONDS ? nearest : null;
   }
 }
 
@@ -116,10 +120,6 @@ function moveChord(track: Track, start: GpsSeconds, ephemeris: Ephemeris | null)
     from: previous?.ephemeris === ephemeris ? previous.to : satellitePosition(ephemeris, start),
     to: satellitePosition(ephemeris, start + KNOT_SECONDS),
   };
-}
-
-function isFresh(ephemeris: Ephemeris, time: GpsSeconds): boolean {
-  return Math.abs(time - ephemeris.referenceTime) <= MAX_AGE_SECONDS[ephemeris.kind];
 }
 
 /** Looks at a second time too, which shows up a wild velocity or eccentricity. NaN fails. */

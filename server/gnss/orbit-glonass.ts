@@ -7,6 +7,10 @@ const EQUATORIAL_RADIUS_M = 6_378_136;
 const J2 = 1.08262575e-3;
 /** Keeps the integration's own error to centimetres over an hour. */
 const MAX_STEP_SECONDS = 120;
+/** The broadcast pull of the Sun and the Moon is that of one moment. After this long, none at all fits better. */
+const MAX_LUNISOLAR_SECONDS = 5 * 3600;
+const NO_ACCELERATION: Vector3 = [0, 0, 0];
+const WAYPOINT_SECONDS = 1800;
 
 /** Position, then velocity. */
 type State = Float64Array;
@@ -14,6 +18,8 @@ const STATE_LENGTH = 6;
 /** The classical Runge-Kutta method: where each stage looks, as a share of the step, and its weight. */
 const STAGE_OFFSETS = [0, 0.5, 0.5, 1];
 const STAGE_WEIGHTS = [1 / 6, 1 / 3, 1 / 3, 1 / 6];
+/** States along the orbits that are used for days, so that each stretch is integrated once. */
+const waypoints = new WeakMap<GlonassEphemeris, { earlier: State[]; later: State[] }>();
 // Scratch space, valid within one call of glonassState.
 const [state, trial, rate, change] = Array.from({ length: 4 }, () => new Float64Array(STATE_LENGTH));
 
@@ -44,15 +50,35 @@ function rungeKuttaStep(lunisolar: Vector3, seconds: number): void {
   for (let index = 0; index < STATE_LENGTH; index++) state[index] += change[index] * seconds;
 }
 
+function integrate(lunisolar: Vector3, seconds: number): void {
+  const steps = Math.ceil(Math.abs(seconds) / MAX_STEP_SECONDS);
+  for (let step = 0; step < steps; step++) rungeKuttaStep(lunisolar, seconds / steps);
+}
+
+/** Takes `state` from the reference time to `elapsed` seconds after it, by way of the nearest waypoint. */
+function coast(orbit: GlonassEphemeris, elapsed: number): void {
+  const known = waypoints.get(orbit) ?? { earlier: [state.slice()], later: [state.slice()] };
+  waypoints.set(orbit, known);
+  const states = elapsed < 0 ? known.earlier : known.later;
+  const stride = Math.sign(elapsed) * WAYPOINT_SECONDS;
+  const index = Math.round(elapsed / stride);
+  state.set(states[Math.min(index, states.length - 1)]);
+  while (states.length <= index) {
+    integrate(NO_ACCELERATION, stride);
+    states.push(state.slice());
+  }
+  integrate(NO_ACCELERATION, elapsed - index * stride);
+}
+
 /** Integrates the broadcast state vector to `time`. */
 export function glonassState(
   orbit: GlonassEphemeris,
   time: GpsSeconds,
 ): { position: Vector3; velocity: Vector3 } {
   const elapsed = time - orbit.referenceTime;
-  const steps = Math.ceil(Math.abs(elapsed) / MAX_STEP_SECONDS);
   state.set(orbit.position);
   state.set(orbit.velocity, 3);
-  for (let step = 0; step < steps; step++) rungeKuttaStep(orbit.lunisolarAcceleration, elapsed / steps);
+  if (Math.abs(elapsed) > MAX_LUNISOLAR_SECONDS) coast(orbit, elapsed);
+  else integrate(orbit.lunisolarAcceleration, elapsed);
   return { position: [state[0], state[1], state[2]], velocity: [state[3], state[4], state[5]] };
 }

@@ -11,11 +11,18 @@ export const TEC_STATUS_MESSAGES: Record<TecStatus, string> = {
   'no-position':
     'No usable station position has come, so there is STEC and ROTI but no VTEC. Give it with --position LAT,LON.',
   'no-ephemerides':
-    'No ephemerides for these satellites and this time, so there is STEC and ROTI but no VTEC. Add a source ' +
-    'of them with --nav: a mount such as BCEP00BKG0 or RTCM3EPH, or a navigation file. For recorded RTCM, check --date.',
+    'No ephemerides for these satellites and this time, so there is STEC and ROTI but no VTEC. Add ' +
+    '--nav igs to download them, or give --nav a navigation file or a mount such as BCEP00BKG0 or RTCM3EPH. ' +
+    'For recorded RTCM, check --date.',
   'single-frequency':
     'Only one frequency is observed, and TEC needs two. Choose a dual-frequency stream or file.',
   'no-satellites':
     'No satellite of the chosen systems is tracked on two frequencies above the mask. ' +
     'Check --systems, --mask, the position and the antenna.',
+  'wrong-position':
+    'The pseudoranges put the station far from its given position, so VTEC is computed for the position that fits ' +
+    'them, and is not called calibrated. Give the true one with --position LAT,LON.',
+  'wrong-orbits':
+    'The orbits fit the pseudoranges at no position, so there is STEC and ROTI but no VTEC. Check the date of the ' +
+    'data (--date, for recorded RTCM), and give newer orbits with --nav.',
 };

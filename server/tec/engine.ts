@@ -1,5 +1,6 @@
 import type { TecStatus } from '../../shared/rows.js';
 import type { CalibrationSummary } from '../../shared/station.js';
+import { median } from '../../shared/statistics.js';
 import type { Position } from '../../shared/units.js';
 import type { EphemerisPool } from '../gnss/ephemeris-pool.js';
 import type { Epoch, StationDescription } from '../gnss/records.js';
@@ -31,6 +32,7 @@ export class TecEngine {
   private readonly site: Site;
   private tracker: TrackedSky;
   private calibrator: Calibrator;
+  private links: Track[] = [];
   private readonly warnings: string[] = [];
   private readonly said = new Set<string>();
 
@@ -48,6 +50,15 @@ export class TecEngine {
     return this.site.horizon?.position ?? null;
   }
 
+  /** The median age of the orbits behind the last epoch's links; null if none has an orbit. */
+  get orbitAgeSeconds(): number | null {
+    const { time } = this.site;
+    const orbits = this.links.flatMap(({ satellite }) => this.orbits.select(satellite, time) ?? []);
+    return orbits.length === 0
+      ? null
+      : median(orbits.map(({ referenceTime }) => Math.abs(time - referenceTime)));
+  }
+
   describe(description: StationDescription): void {
     this.restartFor(this.site.describe(description));
   }
@@ -56,6 +67,7 @@ export class TecEngine {
   update(epoch: Epoch, withLinks = true): MeasuredSample {
     this.site.time = epoch.time;
     const tracks = this.tracker.update(epoch, this.site.horizon);
+    this.links = tracks;
     const estimate =
       this.settings.method === 'paper'
         ? paperEstimate(tracks)

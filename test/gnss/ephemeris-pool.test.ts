@@ -32,13 +32,13 @@ describe('the ephemeris pool', () => {
     expect([0, 0, 2].map((hours) => pool.add(issue('G01', hours)))).toEqual([true, false, true]);
   });
 
-  it('selects the nearest, and none that is old', () => {
+  it('selects the nearest, and none that is over a week old', () => {
     const pool = poolOf(issue('G01', 2), issue('G01', 0));
-    const selected = [-7, -5, 0.9, 1.1, 7.9, 8.1].map(
+    const selected = [-169, -167, 0.9, 1.1, 169.9, 170.1].map(
       (hours) => pool.select('G01', at(hours))?.referenceTime,
     );
     expect(selected).toEqual([undefined, at(0), at(0), at(2), at(2), undefined]);
-    expect(pool.position('G01', at(9))).toBeNull();
+    expect(pool.position('G01', at(171))).toBeNull();
     expect(pool.position('G02', at(0))).toBeNull();
   });
 
@@ -71,6 +71,7 @@ describe('the ephemeris pool', () => {
     expect(poolOf(fnav(0), inav).groupDelays('E01', at(0))).toEqual(both);
     expect(poolOf(inav, fnav(0)).groupDelays('E01', at(0))).toEqual(both);
     expect(poolOf(inav, fnav(1)).groupDelays('E01', at(1))).toEqual(both);
+    expect(poolOf(inav, fnav(1)).groupDelays('E01', at(100))).toEqual(both);
     expect(poolOf(inav, fnav(9)).groupDelays('E01', at(9))).toEqual({ bgdE5a: 1e-9 });
   });
 
@@ -84,8 +85,21 @@ describe('the ephemeris pool', () => {
     expect(pool.select('E01', at(0))?.referenceTime).toBe(at(0));
     const kept = pool.position('E01', at(400));
     pool.forgetBefore(at(400));
-    expect(pool.select('E01', at(380))).toBeNull();
+    expect(pool.select('E01', at(200))).toBeNull();
     expect(pool.position('E01', at(400))).toEqual(kept);
+  });
+
+  it('does not forget an old orbit that is still the nearest', () => {
+    const pool = poolOf(issue('G01', 0), issue('G01', 20), issue('G01', 140));
+    pool.forgetBefore(at(60));
+    expect([0, 60].map((hours) => pool.select('G01', at(hours))?.referenceTime)).toEqual([at(20), at(20)]);
+  });
+
+  it('gives an old GLONASS orbit the same, whatever was asked before', () => {
+    const used = poolOf(issue('R01', 0));
+    for (const hours of [150, 20.3, -40, 160]) {
+      expect(used.position('R01', at(hours))).toEqual(poolOf(issue('R01', 0)).position('R01', at(hours)));
+    }
   });
 
   it('spares the days of recordings while it forgets later ones', () => {
@@ -94,7 +108,7 @@ describe('the ephemeris pool', () => {
     pool.forgetBefore(at(50), at(100));
     expect(selected()).toEqual([at(0), at(100), at(250), at(400)]);
     pool.forgetBefore(at(400), at(100));
-    expect(selected()).toEqual([at(0), at(100), undefined, at(400)]);
+    expect(selected()).toEqual([at(0), at(100), at(393), at(400)]);
   });
 
   it.each(['G01', 'R01', 'C01'])('gives %s to 300 m, whatever was asked before', (id) => {

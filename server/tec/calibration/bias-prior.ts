@@ -11,6 +11,8 @@ export interface BiasPrior {
   group: string;
   bias: Tecu;
   sigma: Tecu;
+  /** This station's receiver bias for the group, where a file lists it: the same sign and zero point as `bias`. */
+  receiver?: { bias: Tecu; sigma: Tecu };
 }
 
 export type PriorSource = (satellite: SatelliteId, pair: SignalPair, time: GpsSeconds) => BiasPrior;
