@@ -5,6 +5,7 @@ import {
   gridValue,
   MAP_SHELL_HEIGHT_KM,
   type MapGrid,
+  type MapLayer,
   type NetworkMap,
 } from '../../shared/map.js';
 import { EARTH_RADIUS_KM } from '../../shared/mapping.js';
@@ -32,29 +33,46 @@ const integers = (...values: number[]): string => values.map((value) => String(v
 const decimals = (...values: number[]): string =>
   `  ${values.map((value) => value.toFixed(1).padStart(6)).join('')}`;
 
-/**
- * The text of a file, in pieces of one map each. `maps` are one or more, in order of time, and all real or all
- * simulated. Where their grids differ, the file's covers them all.
- */
+/** What the header needs to know of a map. */
+export type MapOutline = Omit<NetworkMap, MapLayer>;
+
+export const IONEX_KINDS = ['TEC', 'RMS'] as const;
+export const IONEX_END = line('', 'END OF FILE');
+
+/** A file is the header, each map's `TEC` block, each map's `RMS` block, and `IONEX_END`. */
+export class IonexWriter {
+  private readonly axes: Axes;
+
+  constructor(grid: MapGrid) {
+    this.axes = axesOf(grid);
+  }
+
+  /** `maps` are one or more, in order of time, and all real or all simulated. */
+  header(maps: MapOutline[], origin: IonexOrigin): string {
+    if (maps.length === 0 || maps.some(({ simulated }) => simulated !== maps[0].simulated))
+      throw new RangeError('An IONEX file needs one or more maps, all real or all simulated.');
+    return header(maps, this.axes, origin);
+  }
+
+  /** `number` counts from 1. A map on another grid is read at this one's nodes. */
+  block(kind: (typeof IONEX_KINDS)[number], number: number, map: NetworkMap): string {
+    return block(kind, number, map, this.axes);
+  }
+}
+
+/** The text of a whole file, in pieces of one map each. */
 export function* ionexText(maps: NetworkMap[], origin: IonexOrigin): Generator<string> {
-  if (maps.length === 0 || maps.some(({ simulated }) => simulated !== maps[0].simulated))
-    throw new RangeError('An IONEX file needs one or more maps, all real or all simulated.');
-  const axes = axesOf(commonGrid(maps));
-  yield header(maps, axes, origin);
-  for (const [index, map] of maps.entries()) yield block('TEC', index + 1, map, axes);
-  for (const [index, map] of maps.entries()) yield block('RMS', index + 1, map, axes);
-  yield line('', 'END OF FILE');
+  const writer = new IonexWriter(commonGrid(maps.map(({ grid }) => grid)));
+  yield writer.header(maps, origin);
+  for (const kind of IONEX_KINDS)
+    for (const [index, map] of maps.entries()) yield writer.block(kind, index + 1, map);
+  yield IONEX_END;
 }
 
-function commonGrid(maps: NetworkMap[]): MapGrid {
-  const areas = maps.map(({ grid }) => gridArea(grid));
-  const step = Math.max(...maps.map(({ grid }) => grid.step));
-  return gridOver(areas, Math.max(step, isOneGrid(maps) ? 0 : gridOver(areas).step));
-}
-
-function isOneGrid([first, ...others]: NetworkMap[]): boolean {
-  const keys = ['south', 'west', 'step', 'rows', 'columns'] as const;
-  return others.every(({ grid }) => keys.every((key) => grid[key] === first.grid[key]));
+/** Covers one or more grids, within `MAX_MAP_NODES`. */
+export function commonGrid(grids: MapGrid[]): MapGrid {
+  const areas = grids.map(gridArea);
+  return gridOver(areas, Math.max(gridOver(areas).step, ...grids.map(({ step }) => step)));
 }
 
 /**
@@ -70,7 +88,7 @@ function axesOf(grid: MapGrid): Axes {
   return { lats: grid.south < 0 ? lats.reverse() : lats, lons, step };
 }
 
-function header(maps: NetworkMap[], { lats, lons, step }: Axes, origin: IonexOrigin): string {
+function header(maps: MapOutline[], { lats, lons, step }: Axes, origin: IonexOrigin): string {
   const gaps = new Set(maps.slice(1).map(({ timeMs }, index) => timeMs - maps[index].timeMs));
   const [intervalMs] = gaps.size === 1 ? gaps : [0];
   const stations = new Set(maps.flatMap((map) => map.stations.map(({ station }) => station)));
