@@ -5,12 +5,13 @@ export const MAX_LINE_BYTES = 16_384;
 
 export const BLANK = 0x20;
 export const MINUS = 0x2d;
+export const POINT = 0x2e;
 export const ZERO = 0x30;
 const LINE_FEED = 0x0a;
 const CARRIAGE_RETURN = 0x0d;
 const DOS_END_OF_FILE = 0x1a;
+const LETTER_A = 0x41;
 const PLUS = 0x2b;
-const POINT = 0x2e;
 const EXPONENT_LETTERS = [...'DEde'].map((letter) => letter.charCodeAt(0));
 const POWERS_OF_TEN = Array.from({ length: 309 }, (_, power) => Number(`1e${power}`));
 const UTF8 = new TextDecoder();
@@ -56,6 +57,13 @@ export class Line {
     const end = Math.min(column + width, this.length);
     while (column < end && this.at(column) === BLANK) column++;
     return column >= end;
+  }
+
+  /** Header lines do, and lines of numbers do not. */
+  endsInLetter(): boolean {
+    let column = this.length - 1;
+    while (column > 0 && this.at(column) === BLANK) column--;
+    return column >= 0 && this.at(column) >= LETTER_A;
   }
 
   checkLength(): void {
@@ -164,9 +172,14 @@ export class LineSplitter {
 }
 
 /**
- * Whether a header line of RINEX or IONEX bears this label. Labels start at column 60, or a little off it
- * where a writer counted the bytes of accented letters.
+ * Whether a header line of RINEX or IONEX bears this label. Labels start at column 60, or off it where a
+ * writer counted the bytes of accented letters, or did not pad the line.
  */
 export function hasLabel(text: string, label: string): boolean {
-  return text.includes(label, 52);
+  return text.includes(label, 52) || text.trimEnd().endsWith(label);
+}
+
+/** What stands before the label, or null if the line does not bear it. */
+export function labelledContent(text: string, label: string): string | null {
+  return hasLabel(text, label) ? text.slice(0, text.lastIndexOf(label)) : null;
 }

@@ -1,10 +1,11 @@
 import type { Ephemeris } from '../../gnss/ephemeris.js';
-import { isSystem, satelliteId, systemOf, type SatelliteId, type System } from '../../gnss/signals.js';
+import { isSystem, satelliteId, systemOf, type SatelliteId } from '../../gnss/signals.js';
 import type { GpsSeconds } from '../../gnss/time.js';
-import { calendarToGps } from '../calendar.js';
-import { DamagedRecord, type Line } from '../lines.js';
+import { calendarToGps, type CalendarTime } from '../calendar.js';
+import { DamagedRecord, MINUS, type Line } from '../lines.js';
 import type { Emit, RinexBody } from './body.js';
 import { glonassEphemeris, keplerEphemeris, type OrbitLines } from './ephemerides.js';
+import type { FileKind } from './version-line.js';
 
 const FIELD_WIDTH = 19;
 const KEPLER_LINES = 8;
@@ -12,6 +13,30 @@ const KEPLER_LINES = 8;
 const GLONASS_LINES = 4;
 /** The messages of RINEX 4 that earlier versions also hold. CNAV and its like have another orbit model. */
 const USABLE_RECORD = /^> EPH [A-Z][ \d]\d (LNAV|FDMA|INAV|FNAV|D1|D2)\b/;
+/** The satellite and the time, in the spelling of any version: writers mix them. */
+const RECORD_START =
+  /^([A-Z]?) ?(\d{1,3}) +(\d{1,4}) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?(?:\.\d+)?)(?=[ +-]|$)/;
+const NUMBER = /[+-]?\d?\.\d+[DE][+-]?\d+/gi;
+/** Every GPS orbit has nearly this √a, in √m. The nearest of any other constellation is 130 away. */
+const GPS_ROOT_OF_AXIS = { usual: 5153.6, tolerance: 60 };
+
+/** Where a record's numbers stand. */
+interface Columns {
+  indent: number;
+  width: number;
+}
+
+/** From a record's second line. The others must agree, so that a lost digit still shows as damage. */
+function columnsOf(line: Line, usualIndent: number): Columns {
+  const usual = { indent: usualIndent, width: FIELD_WIDTH };
+  if (line.length === usualIndent + 4 * FIELD_WIDTH) return usual;
+  const ends = [...line.text().matchAll(NUMBER)].map((match) => match.index + match[0].length);
+  const width = ends[1] - ends[0];
+  return ends.length === 4 && ends[0] >= width ? { indent: ends[0] - width, width } : usual;
+}
+
+const continuesRecord = (line: Line): boolean =>
+  line.isBlank(0, 3) || (line.isBlank(0, 2) && line.at(2) === MINUS);
 
 /** The records of a navigation file of version 2, 3 or 4. */
 export class NavigationBody implements RinexBody {
@@ -21,20 +46,21 @@ export class NavigationBody implements RinexBody {
   /** Held until the next record starts, since a line too many would have shifted its values. */
   private finished: Ephemeris | null = null;
   private announcedAsUsable = false;
-  private indent = 0;
+  private columns: Columns = { indent: 0, width: FIELD_WIDTH };
+  private isLettered = false;
   private cut = false;
 
   /** `fileSystem` is for version 2, whose records give a bare satellite number. */
   constructor(
     private readonly version: number,
-    private readonly fileSystem: System,
+    private readonly fileSystem: FileKind['system'],
     private readonly emit: Emit,
   ) {}
 
   read(line: Line): void {
     line.checkLength();
     if (line.isBlank()) return;
-    if (line.isBlank(0, 3)) return this.continueRecord(line);
+    if (continuesRecord(line)) return this.continueRecord(line);
     this.release();
     if (this.record) {
       throw new DamagedRecord(`the ephemeris of ${this.record.satellite} before it is incomplete`);
@@ -45,7 +71,7 @@ export class NavigationBody implements RinexBody {
   }
 
   recover(line: Line): string {
-    const ranIntoNext = this.record !== null && !line.isBlank(0, 3);
+    const ranIntoNext = this.record !== null && !continuesRecord(line);
     this.record = this.finished = null;
     try {
       if (ranIntoNext) this.read(line);
@@ -66,32 +92,33 @@ export class NavigationBody implements RinexBody {
   }
 
   private openRecord(line: Line): void {
-    const lettered = /[A-Z]/.test(line.letter(0));
-    const system = lettered ? line.letter(0) : this.fileSystem;
+    const text = line.text();
+    const start = RECORD_START.exec(text);
+    if (!start) throw new DamagedRecord('a satellite and a time should stand here');
+    const [, letter, digits, ...time] = start;
+    const system = letter || this.fileSystem;
     if (system === 'S') return;
-    const shift = lettered ? 1 : 0;
-    const number = line.field(shift, 2);
-    if (!isSystem(system) || !Number.isInteger(number) || number < 1 || (this.version >= 3 && !lettered)) {
-      throw new DamagedRecord(`"${line.text(0, 3)}" is not a satellite`);
+    // QZSS is also numbered by its PRN, from 193, or by that number's last two digits.
+    const number = system === 'J' && Number(digits) > 92 ? (Number(digits) - 92) % 100 : Number(digits);
+    if (!isSystem(system) || number < 1 || number > 99) {
+      throw new DamagedRecord(`"${letter}${digits}" is not a satellite`);
     }
-    const yearWidth = this.version < 3 ? 3 : 5;
-    const monthColumn = shift + 2 + yearWidth;
-    const part = (index: number, width = 3): number => line.field(monthColumn + 3 * index, width);
-    const second = part(4, this.version < 3 ? 5 : 3);
     const scale = system === 'R' ? 'utc' : system === 'C' ? 'beidou' : 'gps';
-    const clockTime = calendarToGps(
-      [line.field(shift + 2, yearWidth), part(0), part(1), part(2), part(3), second],
-      scale,
+    const clockTime = calendarToGps(time.map(Number) as CalendarTime, scale);
+    const clock = (text.slice(start[0].length).match(NUMBER) ?? []).map((value) =>
+      Number(value.replace(/D/i, 'e')),
     );
-    this.record = { satellite: satelliteId(system, number), clockTime, lines: [[]] };
-    this.indent = 3 + shift;
+    const lines = [clock.length === 3 && clock.every(Number.isFinite) ? clock : [NaN, NaN, NaN]];
+    this.record = { satellite: satelliteId(system, number), clockTime, lines };
+    this.isLettered = letter !== '';
   }
 
   private continueRecord(line: Line): void {
-    const { record, indent } = this;
-    const endsInsideField = !line.terminated && (line.length - indent) % FIELD_WIDTH !== 0;
-    if (endsInsideField && !line.isBlank(line.length - ((line.length - indent) % FIELD_WIDTH)))
-      this.cut = true;
+    const { record } = this;
+    if (record?.lines.length === 1) this.columns = columnsOf(line, this.isLettered ? 4 : 3);
+    const { indent, width } = this.columns;
+    const cutFieldWidth = line.terminated ? 0 : (line.length - indent) % width;
+    if (cutFieldWidth !== 0 && !line.isBlank(line.length - cutFieldWidth)) this.cut = true;
     if (this.finished?.kind === 'kepler') {
       throw new DamagedRecord(`the ephemeris of ${this.finished.satellite} has a line too many`);
     }
@@ -100,12 +127,24 @@ export class NavigationBody implements RinexBody {
     const isGlonass = systemOf(satellite) === 'R';
     const isLast = lines.length + 1 === (isGlonass ? GLONASS_LINES : KEPLER_LINES);
     if (isGlonass || !isLast) {
-      if (!line.terminated && line.length < indent + 3 * FIELD_WIDTH) return;
-      const field = (index: number): number => line.field(indent + index * FIELD_WIDTH, FIELD_WIDTH);
+      if (!line.terminated && line.length < indent + 3 * width) return;
+      const field = (index: number): number => line.field(indent + index * width, width);
       lines.push([field(0), field(1), field(2), field(3)]);
     }
     if (!isLast) return;
     this.record = null;
-    this.finished = (isGlonass ? glonassEphemeris : keplerEphemeris)(satellite, clockTime, lines);
+    const ephemeris = (isGlonass ? glonassEphemeris : keplerEphemeris)(satellite, clockTime, lines);
+    if (!this.isLettered) checkBareNumber(ephemeris);
+    this.finished = ephemeris;
+  }
+}
+
+/** A bare number is taken for GPS where the header names no constellation, and must not displace a GPS orbit. */
+function checkBareNumber(ephemeris: Ephemeris): void {
+  if (ephemeris.kind !== 'kepler' || systemOf(ephemeris.satellite) !== 'G') return;
+  if (Math.abs(ephemeris.sqrtSemiMajorAxis - GPS_ROOT_OF_AXIS.usual) > GPS_ROOT_OF_AXIS.tolerance) {
+    throw new DamagedRecord(
+      `the orbit of ${ephemeris.satellite} is not a GPS orbit (line 1 should name the constellation in column 41)`,
+    );
   }
 }

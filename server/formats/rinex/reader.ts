@@ -1,30 +1,20 @@
 import type { GnssRecord, RecordReader } from '../../gnss/records.js';
-import type { System } from '../../gnss/signals.js';
 import { InputError } from '../../input-error.js';
-import { DamagedRecord, hasLabel, LineSplitter, type Line } from '../lines.js';
+import { DamagedRecord, hasLabel, labelledContent, LineSplitter, type Line } from '../lines.js';
 import type { Emit, RinexBody } from './body.js';
 import { HatanakaObservations } from './hatanaka.js';
 import { NavigationBody } from './navigation.js';
 import type { GlonassChannelLookup } from './observation-body.js';
 import { ObservationHeader } from './observation-header.js';
 import { Rinex2Observations, Rinex3Observations } from './plain-observations.js';
+import { readVersionLine } from './version-line.js';
 
 const VERSION_LABEL = 'RINEX VERSION / TYPE';
 const HATANAKA_LABEL = 'CRINEX VERS';
 /** Damage beyond this many places is counted, not listed. */
 const MAX_DAMAGE_WARNINGS = 5;
-const NAVIGATION_TYPES: Partial<Record<string, System>> = { N: 'G', G: 'R', E: 'E', L: 'E', J: 'J' };
-const OTHER_TYPES: Partial<Record<string, string>> = {
-  M: 'meteorological',
-  C: 'clock',
-  H: 'SBAS navigation',
-};
-
-function startsFile(line: Line): boolean {
-  // One letter rules out nearly every line without decoding it.
-  if (line.letter(62) !== 'N' && line.letter(62) !== 'I') return false;
-  return [VERSION_LABEL, HATANAKA_LABEL].some((label) => hasLabel(line.text(), label));
-}
+/** Lines that writers put among the records, although the format has no place for them there. */
+const STRAY_LINE = /^\s*(END OF (RINEX )?(FILE|DATA)|EOF)\s*$|^.{52,}(COMMENT|END OF FILE)\s*$/i;
 
 /**
  * Reads RINEX 2, 3 and 4 observation and navigation files, plain or Hatanaka-compressed, and such files
@@ -69,12 +59,10 @@ export class RinexReader implements RecordReader {
     this.lineNumber = line.number;
     const { body } = this;
     if (this.inHeader || !body) return this.readHeaderLine(line.text());
-    if (startsFile(line) && !body.inEvent) {
-      this.endBody();
-      this.body = this.header = null;
-      this.hatanaka = false;
-      this.inHeader = true;
-      return this.readHeaderLine(line.text());
+    if (line.endsInLetter() && !body.inEvent) {
+      const text = line.text();
+      if (STRAY_LINE.test(text)) return;
+      if (hasLabel(text, VERSION_LABEL) || hasLabel(text, HATANAKA_LABEL)) return this.startNextFile(text);
     }
     try {
       body.read(line);
@@ -84,10 +72,19 @@ export class RinexReader implements RecordReader {
     }
   }
 
+  private startNextFile(text: string): void {
+    this.endBody();
+    this.body = this.header = null;
+    this.hatanaka = false;
+    this.inHeader = true;
+    this.readHeaderLine(text);
+  }
+
   private readHeaderLine(text: string): void {
     if (!this.body) {
-      if (hasLabel(text, HATANAKA_LABEL)) this.hatanaka = true;
-      else if (hasLabel(text, VERSION_LABEL)) this.body = this.chooseBody(text);
+      const content = labelledContent(text, VERSION_LABEL);
+      if (content !== null) this.body = this.chooseBody(content);
+      else if (hasLabel(text, HATANAKA_LABEL)) this.hatanaka = true;
     } else if (hasLabel(text, 'END OF HEADER')) {
       this.header?.apply();
       this.inHeader = false;
@@ -96,23 +93,10 @@ export class RinexReader implements RecordReader {
     }
   }
 
-  private chooseBody(text: string): RinexBody {
-    const version = Number(text.slice(0, 20));
-    if (!(version >= 2 && version < 5)) {
-      throw new InputError(
-        `it is RINEX version "${text.slice(0, 20).trim()}"; versions 2, 3 and 4 can be read`,
-      );
-    }
-    const type = text[20].toUpperCase();
-    const navigationSystem = NAVIGATION_TYPES[type];
-    if (navigationSystem) return new NavigationBody(version, navigationSystem, this.emit);
-    if (type !== 'O') {
-      const kind = OTHER_TYPES[type] ?? `type "${type}"`;
-      throw new InputError(
-        `it is a RINEX ${kind} file, which holds neither observations nor usable ephemerides`,
-      );
-    }
-    this.header = new ObservationHeader(version, text[40].toUpperCase(), this.emit);
+  private chooseBody(versionLine: string): RinexBody {
+    const { version, holds, system } = readVersionLine(versionLine);
+    if (holds === 'ephemerides') return new NavigationBody(version, system, this.emit);
+    this.header = new ObservationHeader(version, system, this.emit);
     const Body = this.hatanaka ? HatanakaObservations : version < 3 ? Rinex2Observations : Rinex3Observations;
     return new Body(this.header, this.emit, this.onDamage, this.options.glonassChannel);
   }

@@ -3,6 +3,7 @@ import { readRinex } from '../../support/file-records.js';
 import {
   GLONASS_ORBIT,
   keplerOrbit,
+  labelled,
   MADE_START,
   navigationRecord,
   navigationText,
@@ -54,6 +55,51 @@ it('reads GLONASS in metres, alike from versions 2, 3.04 and 3.05', () => {
   }
 });
 
+const headed = (versionLine: string, ...records: string[][]) =>
+  navigationText(2.12, records).replace(/.*/, labelled(versionLine, 'RINEX VERSION / TYPE'));
+
+it.each([
+  ['     2.12           N: GNSS NAV DATA    E: GAL NAV DATA', 'E04'],
+  ['     2.12           N                   C', 'C04'],
+  ['     2.12           N: GNSS NAV DATA    J: QZSS', 'J04'],
+  ['     2.11           N: GNSS NAV DATA    IRNSS', 'I04'],
+  ['     2.11           N: GALILEO NAV DATA', 'E04'],
+  ['     2.11           C: BEIDOU NAV DATA', 'C04'],
+  ['     2.11           E: GALILEO NAV DATA', 'E04'],
+  ['2.12 n: gnss nav data e', 'E04'],
+  ['     2.11           N: GPS NAV DATA', 'G04'],
+  ['     2              NAVIGATION DATA', 'G04'],
+  ['     2.12           N: GNSS NAV DATA    R: GLONASS', 'R04'],
+  ['     2.01           GLONASS NAV DATA', 'R04'],
+])('takes a bare number under "%s" for %s', (versionLine, satellite) => {
+  const orbit = satellite[0] === 'R' ? GLONASS_ORBIT : keplerOrbit();
+  const expected = read(navigationRecord(3, satellite, orbit));
+  expect(expected.ephemerides).toMatchObject([{ satellite }]);
+  expect(readRinex(headed(versionLine, navigationRecord(2, satellite, orbit)))).toEqual(expected);
+});
+
+it("never takes another constellation's orbit for GPS", () => {
+  const galileo = navigationRecord(2, 'E04', keplerOrbit().with(1, [0, 0.001, 0, 5440.6]));
+  expect(readRinex(navigationText(2.11, [galileo]))).toMatchObject({
+    ephemerides: [],
+    warnings: [expect.stringContaining('not a GPS orbit')],
+  });
+});
+
+it.each<[string, (text: string) => string]>([
+  ['a version 2 header', (text) => text.replace('3.04', '2.12')],
+  ['two-digit years', (text) => text.replaceAll(' 2022 03 04 02 00 00', ' 22  3  4  2  0  0.0')],
+  ['an indent of three', (text) => text.replace(/^ (?= {3}[ -]\d\.\d+[De])/gm, '')],
+  ['an indent of five', (text) => text.replace(/^(?= {4}[ -]\d\.\d+[De])/gm, ' ')],
+  ['wider fields', (text) => text.replace(/[De]([+-])/g, 'E$10')],
+  ['the PRN of QZSS', (text) => text.replace('J02', 'J194')],
+  ['END OF FILE', (text) => `${text}END OF FILE`],
+])('reads records with %s', (_, respell) => {
+  const text = navigationText(3.04, [kepler('E04'), glonass, kepler('C20'), kepler('J02')]);
+  expect(respell(text)).not.toBe(text);
+  expect(readRinex(respell(text))).toEqual(readRinex(text));
+});
+
 it('skips SBAS, and the records of version 4 that hold no usable orbit', () => {
   const text = navigationText(4.01, [
     ['> STO G01 LNAV', '    2022 03 04 02 00 00 GPUT', '     1.000000000000e+00'],
@@ -73,6 +119,7 @@ it('skips SBAS, and the records of version 4 that hold no usable orbit', () => {
 it.each([
   ['a lost line', kepler('G01').toSpliced(3, 1), 'line 10 '],
   ['a doubled line', kepler('G01').toSpliced(5, 0, kepler('G01')[5]), 'line 11 '],
+  ['a lost digit', kepler('G01').with(1, kepler('G01')[1].replace('7.0', '7.')), 'line 5 '],
   ['a bad number', kepler('G01').with(2, '     garbage'), 'line 5 '],
   ['an impossible orbit', navigationRecord(3, 'G01', keplerOrbit().with(1, [0, 0, 0, 0])), 'line 10 '],
 ])('leaves out only the record with %s', (_, damaged, where) => {
