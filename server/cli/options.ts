@@ -7,7 +7,7 @@ export function addMeasurementOptions(command: Command): Command {
     .option('--config <file>', 'a YAML file of settings, which flags and IONOWATCH_* variables override')
     .option(
       '--nav <source>',
-      'ephemerides: a file, igs, an http(s) address or (for serve) a stream; repeatable',
+      'ephemerides: igs, an http(s) address with %Y %y %j %m %d, a file or (for serve) a stream; repeatable',
       collect,
     )
     .option('--biases <file>', 'satellite biases as priors, Bias-SINEX or CODE DCB; repeatable', collect)
@@ -18,6 +18,14 @@ export function addMeasurementOptions(command: Command): Command {
     .option('--shell-height <km>', 'height of the thin shell (default: 450, or 506.7 for mslm-code)')
     .option('--systems <letters>', 'constellations to use (default: GRECJI)')
     .option('--method <name>', 'calibrated, or paper for raw GPS code TEC (default: calibrated)');
+}
+
+/** For commands whose only use of the data folder is to keep what `--nav` downloads. */
+export function addDownloadOptions(command: Command): Command {
+  return command.option(
+    '--data-dir <folder>',
+    'where downloads are kept (default: ~/.local/share/ionowatch)',
+  );
 }
 
 /** The flags that `serve` and `demo` share. */

@@ -5,3 +5,7 @@ import { join } from 'node:path';
 export function defaultDataDir(): string {
   return join(process.env.XDG_DATA_HOME || join(homedir(), '.local', 'share'), 'ionowatch');
 }
+
+export function dataDirOf(config: { data_dir?: string }): string {
+  return config.data_dir ?? defaultDataDir();
+}

@@ -1,5 +1,6 @@
 /** Where alerts go. No message repeats a value, since addresses and secrets hold credentials. */
 import { z } from 'zod';
+import { readCertificate } from './certificate.js';
 import { nameFrom, oneOrMore, text } from './schema-parts.js';
 
 function isHttpUrl(address: string): boolean {
@@ -85,11 +86,19 @@ export const deliverySettingsSchema = z.strictObject({
   heartbeat_url: httpUrl.optional(),
 });
 
+type DeliverySettings = z.output<typeof deliverySettingsSchema>;
+
+/** With the certificate files read. */
+export function deliverySettingsOf({ webhooks, email, heartbeat_url }: DeliverySettings): DeliverySettings {
+  const withCertificates = email.map((entry, index) => ({
+    ...entry,
+    ca: readCertificate(`email[${index}].ca`, entry.ca),
+  }));
+  return { webhooks, email: withCertificates, heartbeat_url };
+}
+
 /** The stored queues are kept by name, so no two may share one. */
-export function checkRecipientNames(
-  { webhooks, email }: z.output<typeof deliverySettingsSchema>,
-  context: z.RefinementCtx,
-): void {
+export function checkRecipientNames({ webhooks, email }: DeliverySettings, context: z.RefinementCtx): void {
   const names = new Set<string>();
   for (const [key, recipients] of Object.entries({ webhooks, email })) {
     for (const [index, { name }] of recipients.entries()) {

@@ -16,10 +16,10 @@ export async function loadFileRunConfig(
 
 /** Null if any is at fault. */
 function fromFlags(flags: Flags): FileRunConfig | null {
-  const [nav, biases, [dataDir]] = [flags.nav, flags.biases, flags.dataDir].map((paths = []) =>
-    [paths].flat(),
+  const [nav, biases, [dataDir], [ca]] = [flags.nav, flags.biases, flags.dataDir, flags.ca].map(
+    (paths = []) => [paths].flat(),
   );
-  if ([...nav, ...biases, dataDir].includes('')) return null;
+  if ([...nav, ...biases, dataDir, ca].includes('')) return null;
   try {
     const given = Object.entries(MEASUREMENT_PARSERS).flatMap(([key, parse]) => {
       const text = flagOf(flags, key);
@@ -30,6 +30,7 @@ function fromFlags(flags: Flags): FileRunConfig | null {
       nav: nav.map(toNavSource),
       biases,
       ...(dataDir && { data_dir: dataDir }),
+      ...(ca && { ca }),
     };
   } catch (error) {
     if (error instanceof InputError) return null;

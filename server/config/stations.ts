@@ -1,13 +1,14 @@
-import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { applyOverrides, type RuleOverrides, type Rules } from '../../shared/alerts.js';
-import { errorMessage } from '../../shared/errors.js';
 import { toStationId } from '../../shared/station.js';
 import { DEFAULT_RULES, ruleProblem } from '../alerts/rule-settings.js';
 import { InputError } from '../input-error.js';
 import { type NetworkAddress, parseSourceAddress, type SourceAddress } from '../sources/address.js';
 import { type TecSettings, tecSettings } from '../tec/settings.js';
+import { readCertificate } from './certificate.js';
 import type { Config, StationDefaults, StationEntry } from './schema.js';
+
+export { readCertificate };
 
 export interface NetworkSpec {
   kind: 'network';
@@ -50,19 +51,6 @@ export function rulesOf(key: string, ...layers: (RuleOverrides | undefined)[]): 
   const problem = ruleProblem(rules);
   if (problem) throw new InputError(`${key}: ${problem}`);
   return rules;
-}
-
-export function readCertificate(key: string, path: string | undefined): string | undefined {
-  if (path === undefined) return undefined;
-  let text: string;
-  try {
-    text = readFileSync(path, 'utf8');
-  } catch (error) {
-    throw new InputError(`${key}: ${errorMessage(error)}`);
-  }
-  if (!text.includes('-----BEGIN CERTIFICATE-----'))
-    throw new InputError(`${key}: ${path} holds no PEM certificate`);
-  return text;
 }
 
 export function addressOf(source: string, config: StationDefaults): SourceAddress {

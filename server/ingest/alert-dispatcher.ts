@@ -3,17 +3,20 @@ import { z } from 'zod';
 import type { Alert, Controls } from '../../shared/alerts.js';
 import type { UnixMs } from '../../shared/units.js';
 import { parseCheckpoint } from '../checkpoint.js';
-import { Outbox } from '../notify/outbox.js';
-import type { Webhook } from '../notify/settings.js';
+import type { Delivery } from '../notify/delivery.js';
+import type { Outbox } from '../notify/outbox.js';
+import { deliveryFor } from '../notify/send.js';
+import type { Webhook } from '../notify/webhook.js';
 
 const savedSchema = z.object({ version: z.literal(1), withheld: z.array(z.string()), outbox: z.string() });
 
 export interface DispatcherOptions {
-  webhooks: Webhook[];
+  delivery?: Delivery;
+  webhooks?: Webhook[];
+  onOutcome?(outcome: 'delivered' | 'retried' | 'dropped'): void;
   saved: string | undefined;
   log: Logger;
   onChange(): void;
-  onOutcome(outcome: 'delivered' | 'retried' | 'dropped'): void;
 }
 
 /**
@@ -30,7 +33,10 @@ export class AlertDispatcher {
     const saved =
       options.saved === undefined ? undefined : parseCheckpoint('webhook queue', savedSchema, options.saved);
     this.withheld = new Set(saved?.withheld);
-    this.outbox = new Outbox({ ...options, saved: saved?.outbox });
+    this.outbox = (options.delivery ?? deliveryFor(options.webhooks ?? [])).openOutbox({
+      ...options,
+      saved: saved?.outbox,
+    });
   }
 
   queue(changes: Alert[], nowMs: UnixMs): void {
@@ -58,6 +64,11 @@ export class AlertDispatcher {
   sendWhen(stored: Promise<boolean>): void {
     const save = ++this.saves;
     void stored.then((isStored) => isStored && save === this.saves && this.outbox.release());
+  }
+
+  /** Ends when all that is queued has gone out, or at the limit. */
+  drained(limitMs: number): Promise<void> {
+    return this.outbox.drained(limitMs);
   }
 
   close(): void {

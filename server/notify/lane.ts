@@ -1,43 +1,35 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import type { Alert } from '../../shared/alerts.js';
-import { DAY_MS, MINUTE_MS, type UnixMs } from '../../shared/units.js';
-import { alertMessage } from './messages.js';
-import { type Attempt, send, SEND_TIMEOUT_MS } from './send.js';
-import { wants, type Webhook } from './settings.js';
+import type { UnixMs } from '../../shared/units.js';
+import { type Attempt, type Channel, type Notice, wants } from './channel.js';
+import type { Timing } from './timing.js';
 
 /** When it is full, the oldest change is dropped: the newest say how things stand. */
 export const MAX_QUEUED = 200;
 
-export const DEFAULT_TIMING = {
-  timeoutMs: SEND_TIMEOUT_MS,
-  firstRetryMs: 1000,
-  longestRetryMs: 5 * MINUTE_MS,
-  giveUpMs: DAY_MS,
-  /** Alertmanager forgets alerts that are not repeated, and all of them when it restarts. */
-  refreshMs: MINUTE_MS,
-};
-
-export type Outcome = 'delivered' | 'retried' | 'dropped';
+export const OUTCOMES = ['delivered', 'retried', 'dropped'] as const;
+export type Outcome = (typeof OUTCOMES)[number];
 
 export interface LaneState {
-  queue: { alert: Alert; queuedMs: UnixMs }[];
+  queue: { alert: Notice; queuedMs: UnixMs }[];
   /** What an Alertmanager has been told is firing: at most one alert for each rule. */
-  shown: Alert[];
+  shown: Notice[];
 }
 
 export interface LaneContext {
   log: Logger;
-  timing: typeof DEFAULT_TIMING;
+  timing: Timing;
   /** Aborts when the outbox closes. */
   signal: AbortSignal;
+  /** Holds the lanes whose retries have slowed to the longest wait. */
+  stuck: Set<Lane>;
   onChange(): void;
-  onOutcome?(outcome: Outcome): void;
+  onOutcome(outcome: Outcome): void;
 }
 
 type Entry = LaneState['queue'][number];
 
-/** One station's alerts on their way to one webhook, in order and one at a time. */
+/** One station's alerts on their way to one recipient, in order and one at a time. */
 export class Lane {
   private readonly held = new Set<Entry>();
   /** Ends the wait of a lane that has nothing to send. */
@@ -46,14 +38,14 @@ export class Lane {
   private failures = 0;
 
   constructor(
-    readonly webhook: Webhook,
+    readonly channel: Channel,
     readonly state: LaneState,
     private readonly context: LaneContext,
   ) {}
 
   /** The alert waits for `release`. */
-  add(alert: Alert): void {
-    if (!wants(this.webhook, alert)) return;
+  add(alert: Notice): void {
+    if (!wants(this.channel.recipient, alert)) return;
     const { queue } = this.state;
     if (queue.length >= MAX_QUEUED) this.drop(queue[0], `${MAX_QUEUED} newer changes are waiting`);
     const entry = { alert, queuedMs: Date.now() };
@@ -66,7 +58,7 @@ export class Lane {
     this.idle?.abort();
     if (this.isRunning) return;
     this.isRunning = true;
-    this.run().catch((error: unknown) => this.context.log.error({ err: error }, 'Webhook delivery stopped'));
+    this.run().catch((error: unknown) => this.context.log.error({ err: error }, 'Delivery stopped'));
   }
 
   stop(): void {
@@ -85,6 +77,7 @@ export class Lane {
       }
     } finally {
       this.isRunning = false;
+      this.context.stuck.delete(this);
     }
   }
 
@@ -94,30 +87,33 @@ export class Lane {
   }
 
   private async deliver(entry: Entry): Promise<void> {
-    const { signal, timing } = this.context;
-    if (Date.now() - entry.queuedMs > timing.giveUpMs) {
-      this.drop(entry, 'it could not be delivered in time');
-      return this.context.onChange();
-    }
+    const { signal, timing, stuck } = this.context;
     const attempt = await this.post(entry.alert);
     // A full queue may have dropped the entry meanwhile.
     if (signal.aborted || this.state.queue[0] !== entry) return;
-    if (attempt.result === 'failed') return this.backOff(attempt);
-    this.failures = 0;
-    if (attempt.result === 'refused') this.drop(entry, attempt.detail);
-    else this.retire(entry, 'delivered');
+    if (attempt.result === 'failed') {
+      // Age alone is not enough: a clock that was set forward would drop what was never given a chance.
+      if (!stuck.has(this) || Date.now() - entry.queuedMs <= timing.giveUpMs) return this.backOff(attempt);
+      this.drop(entry, `it could not be delivered in time: ${attempt.detail}`);
+    } else {
+      this.failures = 0;
+      stuck.delete(this);
+      if (attempt.result === 'refused') this.drop(entry, attempt.detail);
+      else this.retire(entry, 'delivered');
+    }
     this.context.onChange();
   }
 
-  private async backOff({ detail, retryAfterMs }: Attempt): Promise<void> {
-    const { log, signal, timing } = this.context;
-    const { name } = this.webhook;
+  private async backOff({ detail, retryAfterMs = 0 }: Attempt): Promise<void> {
+    const { log, signal, timing, stuck } = this.context;
+    const { recipient, label } = this.channel;
     log[this.failures === 0 ? 'warn' : 'debug'](
-      { webhook: name },
-      `Webhook ${name} will be retried: ${detail}`,
+      { webhook: recipient.name },
+      `${label} will be retried: ${detail}`,
     );
-    this.context.onOutcome?.('retried');
+    this.context.onOutcome('retried');
     const doubledMs = timing.firstRetryMs * 2 ** this.failures++;
+    if (doubledMs >= timing.longestRetryMs) stuck.add(this);
     const waitMs = Math.min(timing.longestRetryMs, Math.max(doubledMs, retryAfterMs));
     // The jitter spreads out the stations that one flare made alert together.
     await pause(waitMs * (1 + Math.random() / 4), signal);
@@ -131,23 +127,21 @@ export class Lane {
       if (signal.aborted || this.due()) return;
       const { result, detail } = await this.post(alert);
       if (result !== 'accepted')
-        log.debug({ webhook: this.webhook.name }, `An alert was not refreshed: ${detail}`);
+        log.debug({ webhook: this.channel.recipient.name }, `An alert was not refreshed: ${detail}`);
     }
   }
 
-  private post(alert: Alert): Promise<Attempt> {
-    const { signal, timing } = this.context;
+  private post(alert: Notice): Promise<Attempt> {
     const shown = this.state.shown.find(({ rule }) => rule === alert.rule);
-    const message = alertMessage(this.webhook.format, alert, shown, Date.now());
-    return send(this.webhook, message, { signal, timeoutMs: timing.timeoutMs });
+    return this.channel.send(alert, shown, this.context.signal);
   }
 
   private drop(entry: Entry, reason: string): void {
-    const { name } = this.webhook;
+    const { recipient, label } = this.channel;
     const { id, state } = entry.alert;
     this.context.log.error(
-      { webhook: name, alert: id },
-      `Webhook ${name} missed ${id} (${state}): ${reason}`,
+      { webhook: recipient.name, alert: id },
+      `${label} missed ${id} (${state}): ${reason}`,
     );
     this.retire(entry, 'dropped');
   }
@@ -159,8 +153,8 @@ export class Lane {
     state.queue.shift();
     this.held.delete(entry);
     state.shown = state.shown.filter(({ rule }) => rule !== alert.rule);
-    if (this.webhook.format === 'alertmanager' && alert.state === 'firing') state.shown.push(alert);
-    this.context.onOutcome?.(outcome);
+    if (this.channel.needsReminders && alert.state === 'firing') state.shown.push(alert);
+    this.context.onOutcome(outcome);
   }
 }
 

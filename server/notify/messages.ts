@@ -1,24 +1,18 @@
 /** What is posted, in each receiver's form. */
 import { createHash, randomUUID } from 'node:crypto';
-import type { Alert, RuleName } from '../../shared/alerts.js';
 import { isoTime, MINUTE_MS, type UnixMs } from '../../shared/units.js';
-import type { Webhook } from './settings.js';
+import type { Notice } from './channel.js';
+import { fullText, peakText, summary, TEST_TEXT } from './wording.js';
+
+export type Format = 'json' | 'slack' | 'alertmanager';
 
 const FORMAT_VERSION = 1;
-const TEST_TEXT = 'This is a test from ionowatch. Nothing is wrong.';
+/** Keeps a message well under the 40,000 characters at which Slack cuts it. */
+const SLACK_DESCRIBED_STATIONS = 20;
 /** Alertmanager ends an alert at this time unless it hears of it again. It outlasts a restart of ours. */
 const ALERTMANAGER_LEASE_MS = 15 * MINUTE_MS;
 /** Long enough to pass Alertmanager's usual `group_wait`. */
 const ALERTMANAGER_TEST_MS = 2 * MINUTE_MS;
-const UNITS: Record<RuleName, string> = {
-  threshold: 'TECU',
-  spike: 'TECU',
-  irregularity: 'TECU/min',
-  anomaly: 'TECU',
-  stale: 's',
-  blind: 's',
-  wave: 'TECU',
-};
 
 export interface Message {
   /** The same for every attempt, from any worker. */
@@ -27,28 +21,44 @@ export interface Message {
 }
 
 /** A digest, because the signature scheme forbids the full stops that a station's id may hold. */
-function messageId({ id, state, severity }: Alert): string {
-  return `msg_${createHash('sha256').update(`${id} ${state} ${severity}`).digest('hex').slice(0, 32)}`;
+export function messageId(notices: Notice[]): string {
+  const changes = notices.map(({ id, state, severity }) => `${id} ${state} ${severity}`).sort();
+  return `msg_${createHash('sha256').update(changes.join('\n')).digest('hex').slice(0, 32)}`;
 }
 
-/** `shown` is the alert of the same station and rule that the receiver now has as firing, if any. */
-export function alertMessage(
-  format: Webhook['format'],
-  alert: Alert,
-  shown: Alert | undefined,
-  nowMs: UnixMs,
-): Message {
-  const id = messageId(alert);
-  if (format === 'slack') return { id, body: { text: slackText(alert) } };
-  if (format === 'alertmanager') return { id, body: alertmanagerAlerts(alert, shown, nowMs) };
+export function testMessageId(): string {
+  return `msg_${randomUUID().replaceAll('-', '')}`;
+}
+
+export function jsonMessage(notice: Notice): Message {
+  const id = messageId([notice]);
   return {
     id,
-    body: { version: FORMAT_VERSION, id, type: `alert.${alert.state}`, timestamp: alert.time, data: alert },
+    body: {
+      version: FORMAT_VERSION,
+      id,
+      type: `alert.${notice.state}`,
+      timestamp: notice.time,
+      data: notice,
+    },
   };
 }
 
-export function testMessage(format: Webhook['format'], nowMs: UnixMs): Message {
-  const id = `msg_${randomUUID().replaceAll('-', '')}`;
+export function slackMessage(notices: Notice[]): Message {
+  // With these three escaped, no text can make a mention or a disguised link.
+  const text = fullText(notices, SLACK_DESCRIBED_STATIONS)
+    .replaceAll('&', '&amp;')
+    .replaceAll('<', '&lt;')
+    .replaceAll('>', '&gt;');
+  return { id: messageId(notices), body: { text } };
+}
+
+export function alertmanagerMessage(notice: Notice, shown: Notice | undefined, nowMs: UnixMs): Message {
+  return { id: messageId([notice]), body: alertmanagerAlerts(notice, shown, nowMs) };
+}
+
+export function testMessage(format: Format, nowMs: UnixMs): Message {
+  const id = testMessageId();
   const bodies = {
     json: {
       version: FORMAT_VERSION,
@@ -70,33 +80,15 @@ export function testMessage(format: Webhook['format'], nowMs: UnixMs): Message {
   return { id, body: bodies[format] };
 }
 
-function summary({ simulated, station, message }: Alert): string {
-  return `${simulated ? '[simulated] ' : ''}${station}: ${message}`;
-}
-
-function peakText({ peak, rule }: Alert): string {
-  return `${Number(peak.toFixed(2))} ${UNITS[rule]}`;
-}
-
-function slackText(alert: Alert): string {
-  const heading = alert.state === 'resolved' ? 'RESOLVED' : alert.severity.toUpperCase();
-  const facts = [alert.time, `peak ${peakText(alert)}`, alert.satellites.join(' ')].filter(Boolean);
-  // With these three escaped, no text can make a mention or a disguised link.
-  return `${heading} (${alert.rule}) ${summary(alert)}\n${facts.join(' · ')}`
-    .replaceAll('&', '&amp;')
-    .replaceAll('<', '&lt;')
-    .replaceAll('>', '&gt;');
-}
-
 /** Labels are an alert's identity there, so a change of severity ends one alert and starts another. */
-function alertmanagerAlerts(alert: Alert, shown: Alert | undefined, nowMs: UnixMs): object[] {
+function alertmanagerAlerts(alert: Notice, shown: Notice | undefined, nowMs: UnixMs): object[] {
   const current = alertmanagerAlert(alert, nowMs);
   if (!shown || (shown.severity === alert.severity && shown.simulated === alert.simulated)) return [current];
   const ended = { ...shown, state: 'resolved', time: isoTime(nowMs) } as const;
   return [alertmanagerAlert(ended, nowMs), current];
 }
 
-function alertmanagerAlert(alert: Alert, nowMs: UnixMs): object {
+function alertmanagerAlert(alert: Notice, nowMs: UnixMs): object {
   const { rule, station, severity } = alert;
   // A replay's times may lie ahead of the wall clock, and an alert that ends before it starts is refused.
   const startMs = Math.min(Date.parse(alert.started), nowMs);
@@ -106,6 +98,7 @@ function alertmanagerAlert(alert: Alert, nowMs: UnixMs): object {
       alertname: `ionowatch_${rule}`,
       station,
       severity,
+      ...(alert.trouble && { trouble: alert.trouble }),
       ...(alert.simulated && { simulated: 'true' }),
     },
     annotations: {

@@ -1,11 +1,12 @@
 import { setMaxListeners } from 'node:events';
-import type { Logger } from 'pino';
 import { z } from 'zod';
 import type { Alert } from '../../shared/alerts.js';
+import type { UnixMs } from '../../shared/units.js';
 import { alertSchema } from '../alerts/alert-schema.js';
 import { parseCheckpoint } from '../checkpoint.js';
-import { DEFAULT_TIMING, Lane, type Outcome } from './lane.js';
-import { wants, type Webhook } from './settings.js';
+import { type Channel, type Notice, wants } from './channel.js';
+import { untilDrained } from './drain.js';
+import { Lane, type LaneContext } from './lane.js';
 
 const savedSchema = z.object({
   version: z.literal(1),
@@ -18,65 +19,89 @@ const savedSchema = z.object({
   ),
 });
 
-export interface OutboxOptions {
-  webhooks: readonly Webhook[];
+export interface OutboxOptions extends Omit<LaneContext, 'signal'> {
+  channels: readonly Channel[];
   /** From `save`. What it holds is sent at once. Damaged text throws an `InputError`. */
   saved: string | undefined;
-  log: Logger;
+  /** Alerts that began before this are not taken. */
+  notBeforeMs?: UnixMs;
   /** Something has left the queue, so `save` should be stored again. */
   onChange(): void;
-  onOutcome?(outcome: Outcome): void;
-  timing?: Partial<typeof DEFAULT_TIMING>;
 }
 
 /**
- * One station's durable queue of webhook deliveries, each made at least once. Call `add`, store `save()`
+ * One station's durable queue of deliveries, each made at least once. Call `add`, store `save()`
  * together with the alerts, and then `release`: that way nothing is sent that a restart could forget.
  */
 export class Outbox {
-  private readonly lanes: Lane[];
+  private readonly lanes = new Map<string, Lane>();
   private readonly closing = new AbortController();
+  private readonly context: OutboxOptions & LaneContext;
 
-  constructor({ webhooks, saved, timing, ...owner }: OutboxOptions) {
+  constructor(options: OutboxOptions) {
+    const { channels, saved, log } = options;
     const savedLanes = saved === undefined ? [] : parseCheckpoint('webhook queue', savedSchema, saved).lanes;
-    const { signal } = this.closing;
-    setMaxListeners(2 * webhooks.length + 1, signal);
-    const context = { ...owner, signal, timing: { ...DEFAULT_TIMING, ...timing } };
-    this.lanes = webhooks.map((webhook) => {
-      const { queue = [], shown = [] } = savedLanes.find((lane) => lane.webhook === webhook.name) ?? {};
-      // A changed configuration would never send these alerts' resolutions.
-      const stillShown = shown.filter((alert) => webhook.format === 'alertmanager' && wants(webhook, alert));
-      return new Lane(webhook, { queue, shown: stillShown }, context);
-    });
-    for (const { webhook, queue } of savedLanes) {
-      if (queue.length === 0 || webhooks.some(({ name }) => name === webhook)) continue;
-      owner.log.warn(
-        { webhook },
-        `Webhook ${webhook} is no longer configured: dropped ${queue.length} waiting`,
-      );
-      queue.forEach(() => owner.onOutcome?.('dropped'));
+    this.context = { ...options, signal: this.closing.signal };
+    setMaxListeners(Infinity, this.closing.signal);
+    for (const { webhook: name, queue, shown } of savedLanes) {
+      const channel = channels.find(({ recipient }) => recipient.name === name);
+      if (channel) {
+        for (const entry of queue) this.laneFor(channel, entry.alert).state.queue.push(entry);
+        // A changed configuration would never send the others' resolutions.
+        for (const alert of shown)
+          if (channel.needsReminders && wants(channel.recipient, alert))
+            this.laneFor(channel, alert).state.shown.push(alert);
+      } else if (queue.length > 0) {
+        log.warn({ webhook: name }, `${name} is no longer configured: dropped ${queue.length} waiting`);
+        queue.forEach(() => options.onOutcome('dropped'));
+      }
     }
     this.release();
   }
 
   /** Queues, but sends nothing before `release`. */
   add(alerts: readonly Alert[]): void {
-    for (const lane of this.lanes) for (const alert of alerts) lane.add(alert);
+    const { channels, notBeforeMs = -Infinity } = this.context;
+    for (const alert of alerts) {
+      if (Date.parse(alert.started) < notBeforeMs) continue;
+      for (const channel of channels) this.laneFor(channel, alert).add(alert);
+    }
   }
 
-  /** Holds webhooks' names, and never their addresses or secrets. */
+  /** Holds recipients' names, and never their addresses or secrets. */
   save(): string {
-    const lanes = this.lanes.map(({ webhook, state }) => ({ webhook: webhook.name, ...state }));
+    const lanes = this.context.channels.map((channel) => {
+      const states = [...this.lanes.values()]
+        .filter((lane) => lane.channel === channel)
+        .map(({ state }) => state);
+      return {
+        webhook: channel.recipient.name,
+        queue: states.flatMap(({ queue }) => queue),
+        shown: states.flatMap(({ shown }) => shown),
+      };
+    });
     return JSON.stringify({ version: 1, lanes });
   }
 
   release(): void {
-    for (const lane of this.lanes) lane.release();
+    for (const lane of this.lanes.values()) lane.release();
+  }
+
+  drained(limitMs: number): Promise<void> {
+    return untilDrained([...this.lanes.values()], limitMs);
   }
 
   /** Abandons any request under way; it stays in what was saved. No callback follows. */
   close(): void {
     this.closing.abort();
-    for (const lane of this.lanes) lane.stop();
+    for (const lane of this.lanes.values()) lane.stop();
+  }
+
+  /** Where alerts are gathered, each rule has its own lane, so that one rule's wait holds back no other's first. */
+  private laneFor(channel: Channel, { rule }: Notice): Lane {
+    const key = `${channel.digest ? rule : ''} ${channel.recipient.name}`;
+    const lane = this.lanes.get(key) ?? new Lane(channel, { queue: [], shown: [] }, this.context);
+    this.lanes.set(key, lane);
+    return lane;
   }
 }

@@ -1,9 +1,8 @@
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { InputError } from '../../server/input-error.js';
 import { MAX_QUEUED } from '../../server/notify/lane.js';
-import { anAlert, openOutbox, startReceiver } from './receiver.js';
+import { anAlert, openOutbox, startReceiver, until } from './receiver.js';
 
-const until = (check: () => void) => vi.waitFor(check, { timeout: 30_000, interval: 10 });
 const firing = anAlert();
 const critical = anAlert({ severity: 'critical', time: '2024-03-20T08:30:00Z' });
 const resolved = anAlert({ severity: 'critical', state: 'resolved', time: '2024-03-20T09:00:00Z' });

@@ -1,12 +1,11 @@
 import { Webhook as Verifier } from 'standardwebhooks';
 import { describe, expect, it } from 'vitest';
-import { alertMessage } from '../../server/notify/messages.js';
-import { sendTest } from '../../server/notify/send.js';
-import { webhookSchema } from '../../server/notify/settings.js';
-import { anAlert, startReceiver } from './receiver.js';
+import { webhookSchema } from '../../server/config/delivery-settings.js';
+import { alertmanagerMessage, jsonMessage, slackMessage } from '../../server/notify/messages.js';
+import { anAlert, openDelivery, startReceiver } from './receiver.js';
 
 const test = async (webhook: object) =>
-  (await sendTest([webhookSchema.parse({ name: 'ops', ...webhook })]))[0];
+  (await openDelivery({ webhooks: [{ name: 'ops', ...webhook }] }).delivery.test())[0];
 
 describe('sending', () => {
   const base64Secret = `whsec_${Buffer.from('twenty-four bytes of key').toString('base64')}`;
@@ -58,30 +57,24 @@ describe('sending', () => {
 
 describe('messages', () => {
   it('keep text from becoming a Slack mention', () => {
-    const { body } = alertMessage('slack', anAlert({ message: '<!channel> & co' }), undefined, 0);
+    const { body } = slackMessage([anAlert({ message: '<!channel> & co' })]);
     expect(body).toEqual({
       text: 'WARNING (threshold) HYDE.1: &lt;!channel&gt; &amp; co\n2024-03-20T08:00:00Z · peak 127.5 TECU · E11 G07',
     });
   });
 
   it.each([
-    ['json', '"simulated":true'],
-    ['slack', '[simulated]'],
-    ['alertmanager', '"simulated":"true"'],
-  ] as const)('label simulated alerts in the %s form', (format, label) => {
-    const text = (simulated: boolean) =>
-      JSON.stringify(alertMessage(format, anAlert({ simulated }), undefined, 0));
+    ['json', '"simulated":true', jsonMessage],
+    ['slack', '[simulated]', (alert) => slackMessage([alert])],
+    ['alertmanager', '"simulated":"true"', (alert) => alertmanagerMessage(alert, undefined, 0)],
+  ] as const)('label simulated alerts in the %s form', (_, label, message) => {
+    const text = (simulated: boolean) => JSON.stringify(message(anAlert({ simulated })));
     expect(text(true)).toContain(label);
     expect(text(false)).not.toContain(label);
   });
 
   it('never start an Alertmanager alert in the future', () => {
-    const { body } = alertMessage(
-      'alertmanager',
-      anAlert({ state: 'resolved' }),
-      undefined,
-      Date.UTC(2020, 0),
-    );
+    const { body } = alertmanagerMessage(anAlert({ state: 'resolved' }), undefined, Date.UTC(2020, 0));
     expect(body).toMatchObject([{ startsAt: '2020-01-01T00:00:00Z', endsAt: '2020-01-01T00:00:00Z' }]);
   });
 });
