@@ -15,6 +15,8 @@ export type SourceStatus =
   | 'no-mount'
   | 'no-rtcm'
   | 'no-observations'
+  /** Epochs arrive, and are skipped for their time. */
+  | 'wrong-time'
   | 'stale'
   | 'ended'
   | 'failed'
@@ -42,7 +44,10 @@ export interface CalibrationSummary {
   receiver_biases: { group: string; bias: Tecu; sigma: Tecu }[];
 }
 
-/** What ingest publishes about a station: when its status changes, and every few seconds. */
+/**
+ * What ingest publishes about a station: when its status changes, and every few seconds. Optional fields are
+ * absent from states that an earlier release stored.
+ */
 export interface StationState {
   id: string;
   name: string;
@@ -57,7 +62,12 @@ export interface StationState {
   /** What the station is doing or waiting for, and what the user can do. */
   message: string;
   warnings: string[];
+  /** Set while the station's worker cannot keep up with its stations. */
+  overload?: string | null;
   position: Position | null;
+  position_source?: 'given' | 'solved' | null;
+  /** The median age of the orbits behind the last epoch. */
+  orbit_age_s?: number | null;
   receiver: string | null;
   antenna: string | null;
   mapping: Mapping;
