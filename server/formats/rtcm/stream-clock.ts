@@ -1,4 +1,5 @@
-import { DAY_MS } from '../../../shared/units.js';
+import { DAY_MS, type UnixMs } from '../../../shared/units.js';
+import type { SatelliteId } from '../../gnss/signals.js';
 import {
   BEIDOU_LAG_SECONDS,
   GLONASS_LEAD_SECONDS,
@@ -43,6 +44,18 @@ class Skew {
   }
 }
 
+/** Chooses the week of a live stream, for which a fixed date will not do: the clock may be wrong, and may step. */
+export interface Calendar {
+  /** The best guess at the present. */
+  now(): GpsSeconds;
+  /** Moves a time by whole weeks to the present, from which it is at most `slackSeconds` away. */
+  place(time: GpsSeconds, slackSeconds?: number): GpsSeconds;
+  /** From message 1013. */
+  hearDate(dateMs: UnixMs): void;
+  /** A reference time with its week number as sent. */
+  hearEphemeris(satellite: SatelliteId, time: GpsSeconds): void;
+}
+
 /** Turns times of the week or day into whole times, around a reference that moves with the stream. */
 export class StreamClock {
   reference: GpsSeconds = 0;
@@ -55,7 +68,10 @@ export class StreamClock {
   private readonly glonassSkew = new Skew(0);
   private readonly beidouSkew = new Skew(BEIDOU_LAG_SECONDS * 1000);
 
-  constructor(near: Date) {
+  constructor(
+    near: Date,
+    private readonly calendar?: Calendar,
+  ) {
     this.restart(near);
   }
 
@@ -86,7 +102,10 @@ export class StreamClock {
   }
 
   ofWeek(gpsSecondOfWeek: number): GpsSeconds {
-    return nearestInPeriod(gpsSecondOfWeek, WEEK_SECONDS, this.reference);
+    const time = nearestInPeriod(gpsSecondOfWeek, WEEK_SECONDS, this.reference);
+    // Epochs tell the present better, and orbits must fall in their week.
+    if (this.hasSeenObservations && this.isSet) return time;
+    return time + this.followCalendar(time, 2 * HINT_AGREEMENT_SECONDS);
   }
 
   ofGlonassDay(secondOfDay: number): GpsSeconds {
@@ -102,14 +121,25 @@ export class StreamClock {
     if (system !== 'R') {
       const lagMs = system === 'C' ? BEIDOU_LAG_SECONDS * 1000 : 0;
       gpsMs = nearestInPeriod(timeMs + lagMs, WEEK_MS, this.reference * 1000);
+      gpsMs += 1000 * this.followCalendar(gpsMs / 1000);
       this.hasSeenWeekTime = true;
     } else if (glonassDay === null || this.hasSeenWeekTime) {
+      if (this.calendar && !this.hasSeenWeekTime) this.reference = this.calendar.now();
       gpsMs = this.glonassToGpsMs(timeMs, DAY_MS);
     } else {
       gpsMs = this.glonassToGpsMs(glonassDay * DAY_MS + timeMs, WEEK_MS);
+      gpsMs += 1000 * this.followCalendar(gpsMs / 1000);
     }
     this.compareScales(skew, gpsMs, message.moreFollow);
     return gpsMs - (skew?.ms ?? 0);
+  }
+
+  /** The whole weeks, in seconds, by which the calendar moves a time. The reference goes along, for GLONASS. */
+  private followCalendar(time: GpsSeconds, slackSeconds?: number): number {
+    if (!this.calendar) return 0;
+    const shift = Math.round((this.calendar.place(time, slackSeconds) - time) / WEEK_SECONDS) * WEEK_SECONDS;
+    this.reference += shift;
+    return shift;
   }
 
   private compareScales(skew: Skew | null, gpsMs: number, moreFollow: boolean): void {
