@@ -1,12 +1,11 @@
 /** Keeps bulk work from delaying live samples, and one client's from starving another's. */
-import { setImmediate } from 'node:timers/promises';
+import { Turns } from '../turns.js';
 
-let lastTurn: Promise<void> = Promise.resolve();
+const viewers = new Turns(0);
 
 /** Await this before each few milliseconds of bulk work. One waiter runs for each turn of the event loop. */
 export function nextTurn(): Promise<void> {
-  lastTurn = lastTurn.then(() => setImmediate());
-  return lastTurn;
+  return new Promise((resolve) => viewers.queue(resolve));
 }
 
 /** Gives `items` in slices, each in a turn of its own. */
