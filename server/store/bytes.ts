@@ -101,6 +101,10 @@ export class ByteReader {
     return ((zigzag >>> 1) ^ -(zigzag & 1)) / stepsPerUnit;
   }
 
+  get isAtEnd(): boolean {
+    return this.#offset >= this.#bytes.length;
+  }
+
   rest(): Buffer {
     return this.#bytes.subarray(this.#offset);
   }

@@ -1,6 +1,6 @@
 /** What both stores keep besides samples, and how much of it. */
 import type { Alert, Controls } from '../../shared/alerts.js';
-import { DAY_MS } from '../../shared/units.js';
+import { DAY_MS, HOUR_MS } from '../../shared/units.js';
 import { InputError } from '../input-error.js';
 import type { RetentionMs, StoreChange } from './store.js';
 
@@ -30,9 +30,9 @@ export function alertLog(changes: Alert[]): Alert[] {
     .map(({ alert }) => alert);
 }
 
-/** How long, by the wall clock, a retired station's data is kept. */
-export function retiredLifetimeMs(retention: RetentionMs): number {
-  return Math.max(DAY_MS, ...Object.values(retention));
+/** For how many hours of running a retired station's data is kept. They are counted, since a clock can leap. */
+export function retiredLifetimeHours(retention: RetentionMs): number {
+  return Math.ceil(Math.max(DAY_MS, ...Object.values(retention)) / HOUR_MS);
 }
 
 /** Adds to a set that forgets its oldest members beyond `EPHEMERIS_LIMIT`. True if `json` was new. */

@@ -4,6 +4,7 @@ import type { Tecu, TecuPerMinute, UnixMs } from '../../shared/units.js';
 import type { Link, TecSample } from '../tec/sample.js';
 import { ByteReader, ByteWriter } from './bytes.js';
 import { FORMAT_VERSION, unknownFormat } from './contents.js';
+import type { StoredLink } from './store.js';
 
 /** Steps per unit. */
 const TEC = 1000;
@@ -12,6 +13,10 @@ const PIERCE_POINT = 1000;
 const MAPPING = 10_000;
 
 const SATELLITE_ID_LENGTH = 3;
+/** Flags for what follows the links. Readers that know neither stop before them, so the format is the same. */
+const HAS_DTEC = 1;
+const HAS_PHASE = 2;
+const ARC_MODULUS = 128;
 
 /** Over one interval of a thinned tier. */
 export interface Extremes {
@@ -33,7 +38,7 @@ function writeHead(timeMs: UnixMs, extremes: Extremes[]): void {
   }
 }
 
-export function encodeRecord(sample: TecSample, extremes: Extremes[]): Buffer {
+export function encodeRecord(sample: TecSample<StoredLink>, extremes: Extremes[]): Buffer {
   writeHead(sample.timeMs, extremes);
   writer.quantity(sample.vtec, TEC);
   writer.quantity(sample.vtecSigma, TEC);
@@ -45,7 +50,35 @@ export function encodeRecord(sample: TecSample, extremes: Extremes[]): Buffer {
   writer.count(sample.links.length);
   const pairs: string[] = [];
   for (const link of sample.links) writeLink(link, pairs);
+  writeTail(sample.links);
   return writer.take();
+}
+
+function writeTail(links: StoredLink[]): void {
+  const hasDtec = links.some(({ dtec }) => dtec !== null);
+  const hasPhase = links.some(({ arc }) => arc !== undefined);
+  if (hasDtec || hasPhase) writer.count((hasDtec ? HAS_DTEC : 0) | (hasPhase ? HAS_PHASE : 0));
+  if (hasDtec) for (const { dtec } of links) writer.quantity(dtec, TEC);
+  if (!hasPhase) return;
+  for (const { stecPhase = null, arc = 0 } of links) {
+    writer.quantity(stecPhase, TEC);
+    writer.count(arc & (ARC_MODULUS - 1));
+  }
+}
+
+function readTail(reader: ByteReader, links: StoredLink[]): void {
+  const flags = reader.isAtEnd ? 0 : reader.count();
+  if (flags & HAS_DTEC) for (const link of links) link.dtec = reader.quantity(TEC);
+  if (!(flags & HAS_PHASE)) return;
+  for (const link of links) {
+    link.stecPhase = reader.quantity(TEC);
+    link.arc = reader.count();
+  }
+}
+
+/** The very numbers that a store would give back. */
+export function asStored(sample: TecSample<StoredLink>): TecSample<StoredLink> {
+  return decodeRecord(encodeRecord(sample, [])).sample;
 }
 
 /** A record spells out each signal pair once, and later links give its place among `pairs`. */
@@ -82,7 +115,7 @@ function readHead(reader: ByteReader): { timeMs: UnixMs; extremes: Extremes[] } 
   return { timeMs: reader.float(), extremes: readList(reader, readExtremes) };
 }
 
-export function decodeRecord(record: Buffer): { sample: TecSample; extremes: Extremes[] } {
+export function decodeRecord(record: Buffer): { sample: TecSample<StoredLink>; extremes: Extremes[] } {
   const reader = new ByteReader(record);
   const { timeMs, extremes } = readHead(reader);
   const pairs: string[] = [];
@@ -97,6 +130,7 @@ export function decodeRecord(record: Buffer): { sample: TecSample; extremes: Ext
     mapVtec: reader.quantity(TEC),
     links: readList(reader, () => readLink(reader, pairs)),
   };
+  readTail(reader, sample.links);
   return { sample, extremes };
 }
 

@@ -1,15 +1,16 @@
 import type { Observable } from 'rxjs';
 import type { Alert, Controls } from '../../shared/alerts.js';
+import type { NetworkMap } from '../../shared/map.js';
 import type { StationState } from '../../shared/station.js';
 import { DAY_MS, MINUTE_MS, type Tecu, type UnixMs } from '../../shared/units.js';
 import type { Ephemeris } from '../gnss/ephemeris.js';
-import type { TecSample } from '../tec/sample.js';
+import type { Link, TecSample, TrackedLink } from '../tec/sample.js';
 
 /** `live` has every epoch, `detail` a sample with links each 30 s, `summary` one without links each 5 min. */
 export type Tier = 'live' | 'detail' | 'summary';
 export const TIER_STEP_MS = { detail: 30_000, summary: 5 * MINUTE_MS } as const;
 
-/** How far each tier reaches back from its newest sample, by the data's own time. */
+/** How much data each tier keeps. A gap costs a thinned tier nothing, so no leap in time can empty it. */
 export type RetentionMs = Record<Tier, number>;
 export const DEFAULT_RETENTION_MS: RetentionMs = {
   live: 5 * MINUTE_MS,
@@ -17,19 +18,27 @@ export const DEFAULT_RETENTION_MS: RetentionMs = {
   summary: 30 * DAY_MS,
 };
 
+/** Older records have no phase. `arc` is kept modulo 128. */
+export type StoredLink = Link & Partial<Pick<TrackedLink, 'stecPhase' | 'arc'>>;
+
 /** In a thinned tier this is the last sample of its interval, with the interval's extremes and largest ROTI. */
-export interface StoredSample extends TecSample {
+export interface StoredSample extends TecSample<StoredLink> {
   vtecMin: Tecu | null;
   vtecMax: Tecu | null;
 }
 
 /** Text that only a station's own worker reads back, to carry on after a restart or a takeover. */
-export type Checkpoints = Partial<Record<'calibration' | 'alerts' | 'outbox', string>>;
+export type Checkpoints = Partial<Record<'calibration' | 'alerts' | 'outbox' | 'before-jump', string>>;
 
 /** Stored whole or not at all. */
 export interface StationWrite {
   /** Ignored unless it is newer than the station's newest, so nothing is ever stored twice. */
   sample?: TecSample;
+  /**
+   * The sample is sound, so it is stored even if it is not the newest. What is dated later is set aside, and
+   * comes back if the station's time leaps forward again by as much.
+   */
+  rewind?: boolean;
   /** Each replaces the logged alert of the same id. */
   alerts?: Alert[];
   state?: StationState;
@@ -54,6 +63,29 @@ export interface StationLease {
   release(options?: { retire?: boolean }): Promise<void>;
 }
 
+/** Work that one worker does for all. */
+export type Job = 'map' | 'archive';
+
+/** The sole right to do a job. The store renews it until it is released or lost. */
+export interface JobLease {
+  /** Resolves if another worker has taken the job. */
+  readonly lost: Promise<void>;
+  /** False also while the lease may have run out unnoticed, as after a freeze or during an outage. */
+  isHeld(): boolean;
+  release(): Promise<void>;
+}
+
+export const MAP_KINDS = ['real', 'simulated'] as const;
+export type MapKind = (typeof MAP_KINDS)[number];
+
+export interface MapLease extends JobLease {
+  /**
+   * Makes it the newest of its kind, whatever its time, and part of the history if that is a multiple of
+   * 5 minutes. Rejects with `StoreUnavailableError` during an outage. Does nothing once the lease is lost.
+   */
+  write(map: NetworkMap): Promise<void>;
+}
+
 export type StoreChange =
   | {
       kind: 'sample';
@@ -66,6 +98,8 @@ export type StoreChange =
   | { kind: 'alert'; station: string; alert: Alert }
   | { kind: 'controls'; station: string; controls: Controls }
   | { kind: 'retired'; station: string }
+  /** History was set aside or has come back: read the station again. The sample that did it follows. */
+  | { kind: 'rewound'; station: string }
   /** Comes first, and whenever changes may have been missed: read again what you depend on. */
   | { kind: 'resync' };
 
@@ -89,6 +123,11 @@ export interface StoreWriter {
    * Rejects with `StoreUnavailableError` while the store cannot be reached.
    */
   claim(station: string): Promise<StationLease | null>;
+  /** The longest time after an outage for which `claim` leaves a station to its owner. */
+  readonly claimGraceMs: number;
+  /** Null while another worker makes the map. Rejects as `claim` does. */
+  claimMap(): Promise<MapLease | null>;
+  claimArchive(): Promise<JobLease | null>;
   /** Announces this worker, to be repeated every few seconds, and gives the ids of all live ones, itself included. */
   announce(): Promise<string[]>;
   readonly workerId: string;
@@ -99,6 +138,7 @@ export interface StoreWriter {
   /** Changes of controls alone, so that ingest need not hear every sample. */
   readonly controlChanges: Observable<Extract<StoreChange, { kind: 'controls' | 'resync' }>>;
   controls(station: string): Promise<Controls>;
+  alerts(station: string): Promise<Alert[]>;
 }
 
 /** What the gateway uses. Time ranges include both ends. */
@@ -107,17 +147,31 @@ export interface StoreReader {
   readonly changes: Observable<StoreChange>;
   stations(): Promise<StationState[]>;
   newest(station: string): Promise<TecSample | null>;
-  /** Oldest first. A thinned tier holds only intervals that are over. */
-  samples(station: string, tier: Tier, fromMs: UnixMs, toMs: UnixMs): Promise<StoredSample[]>;
+  /** The oldest `limit`, oldest first. A thinned tier holds only intervals that are over. */
+  samples(station: string, tier: Tier, fromMs: UnixMs, toMs: UnixMs, limit?: number): Promise<StoredSample[]>;
   /** The bounded log, one entry for each alert as of its latest change, newest first. */
   alerts(station: string): Promise<Alert[]>;
   controls(station: string): Promise<Controls>;
-  /** Atomic: `change` runs again if someone else wrote in between. */
+  /**
+   * Atomic: `change` runs again if someone else wrote in between. Rejects with `StoreUnavailableError`, and
+   * changes nothing, if the result would not outlast a restart.
+   */
   updateControls(station: string, change: (controls: Controls) => Controls): Promise<Controls>;
+  /** Why a store that can be read takes no writes. It names no address or path, so any viewer may see it. */
+  writeProblem(): string | null;
+  /** The kind of each map that is stored. Both kinds come first, and whenever one may have been missed. */
+  readonly mapChanges: Observable<MapKind>;
+  /** The last that was written. */
+  newestMap(kind: MapKind): Promise<NetworkMap | null>;
+  /** Of the history, rising. */
+  mapTimes(kind: MapKind): Promise<UnixMs[]>;
+  map(kind: MapKind, timeMs: UnixMs): Promise<NetworkMap | null>;
 }
 
 export interface Store extends StoreWriter, StoreReader {
   health(): StoreHealth;
   /** Flushes what it can within a few seconds, and releases every lease. */
   close(): Promise<void>;
+  /** What `close` could not store, in the words that it logged. Null if nothing was lost. */
+  lostAtClose(): string | null;
 }

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { ALERT_LOG_SIZE, EPHEMERIS_LIMIT } from '../../server/store/contents.js';
+import { samplePages } from '../../server/store/pages.js';
 import type { RetentionMs, Store } from '../../server/store/store.js';
 import {
   claimed,
@@ -11,7 +12,9 @@ import {
   secondOf,
   storedSeconds,
 } from './fixtures.js';
-import { alertAt, ephemerisAt, range, sampleAt, START_MS, stateOf, writeSeconds } from './made-up.js';
+import { alertAt, mapAt, ephemerisAt, range, sampleAt, START_MS, stateOf, writeSeconds } from './made-up.js';
+
+const DAY = 86_400;
 
 type Open = (retention?: Partial<RetentionMs>) => Store | Promise<Store>;
 
@@ -20,9 +23,10 @@ export function storeContract(prepare: () => Open | Promise<Open>) {
   async function setUp(retention?: Partial<RetentionMs>) {
     const open = await prepare();
     const store = closedAfterTest(await open(retention));
+    let latest = store;
     const reopen = async () => {
-      await store.close();
-      return closedAfterTest(await open(retention));
+      await latest.close();
+      return (latest = closedAfterTest(await open(retention)));
     };
     return { store, lease: await claimed(store, 'HYDE'), reopen };
   }
@@ -120,7 +124,7 @@ export function storeContract(prepare: () => Open | Promise<Open>) {
     ]);
   });
 
-  it('trims each tier by the time of the data', async () => {
+  it('trims each tier to its retention', async () => {
     const { store, lease, reopen } = await setUp({ live: 60_000, detail: 3_600_000, summary: 7_200_000 });
     writeSeconds(lease, range(0, 14_401, 30));
     await lease.stored();
@@ -131,6 +135,127 @@ export function storeContract(prepare: () => Open | Promise<Open>) {
     };
     await check(store);
     await check(await reopen());
+  });
+
+  it('keeps each link’s dtec, phase and arc in the live and detail tiers', async () => {
+    const { lease, reopen } = await setUp();
+    const [first, second] = sampleAt(0).links;
+    const links = [
+      { ...first, dtec: -0.1234, stecPhase: 1e9 + 0.125, arc: 130 },
+      { ...second, dtec: null, stecPhase: null, arc: 0 },
+    ];
+    lease.write({ sample: sampleAt(0, { links }) });
+    writeSeconds(lease, [30]);
+    const store = await reopen();
+    for (const tier of ['live', 'detail'] as const) {
+      const [row] = await store.samples('HYDE', tier, 0, Infinity);
+      expect(row.links).toEqual([{ ...links[0], dtec: -0.123, arc: 2 }, links[1]]);
+    }
+  });
+
+  it('gives history in pages', async () => {
+    const { store, lease } = await setUp();
+    writeSeconds(lease, range(0, 9001, 30));
+    await lease.stored();
+    expect((await store.samples('HYDE', 'live', 0, Infinity, 2)).map(secondOf)).toEqual([8700, 8730]);
+    const pages = [];
+    for await (const page of samplePages(store, 'HYDE', 'detail', START_MS + 1, Infinity, 125))
+      pages.push(page.map(secondOf));
+    expect(pages).toEqual([range(30, 3751, 30), range(3780, 7501, 30), range(7530, 8971, 30)]);
+  });
+
+  it('loses no history to epochs dated weeks ahead, and carries on with sound ones', async () => {
+    const { store, lease, reopen } = await setUp();
+    writeSeconds(lease, [...range(0, 7200, 30), ...range(36 * DAY, 36 * DAY + 900, 30)]);
+    await lease.stored();
+    expect(await storedSeconds(store, 'HYDE', 'detail')).toHaveLength(240 + 29);
+
+    const second = await reopen();
+    const changes = await listen(second.changes);
+    const next = await claimed(second, 'HYDE');
+    next.write({ sample: sampleAt(7500), rewind: true });
+    writeSeconds(next, [7530, 7800]);
+    await next.stored();
+    await eventually(() => expect(heardSeconds(changes, 'HYDE')).toEqual([7500, 7530, 7800]));
+    expect(changes[1]).toEqual({ kind: 'rewound', station: 'HYDE' });
+    const check = async (reader: Store) => {
+      expect(await storedSeconds(reader, 'HYDE')).toEqual([7500, 7530, 7800]);
+      expect(await storedSeconds(reader, 'HYDE', 'detail')).toEqual([...range(0, 7200, 30), 7500, 7530]);
+      expect(await storedSeconds(reader, 'HYDE', 'summary')).toEqual([...range(270, 7200, 300), 7530]);
+    };
+    await check(second);
+    await check(await reopen());
+  });
+
+  it('brings back the history that a clock a week behind had set aside', async () => {
+    const { lease, reopen } = await setUp({ detail: 30 * DAY * 1000 });
+    const history = range(0, 8 * DAY, 6 * 3600);
+    writeSeconds(lease, history);
+    // Its first epoch falls in the interval of a true one.
+    lease.write({ sample: sampleAt(DAY + 10, { vtec: 1 }), rewind: true });
+    writeSeconds(lease, [DAY + 600]);
+    const behind = await reopen();
+    expect(await storedSeconds(behind, 'HYDE', 'detail')).toEqual([...history.slice(0, 4), DAY + 10]);
+
+    writeSeconds(await claimed(behind, 'HYDE'), [8 * DAY + 900, 8 * DAY + 1200]);
+    const store = await reopen();
+    const whole = [...history, DAY + 600, 8 * DAY + 900].sort((a, b) => a - b);
+    for (const tier of ['detail', 'summary'] as const)
+      expect(await storedSeconds(store, 'HYDE', tier)).toEqual(whole);
+  });
+
+  it('forgets what was set aside once time has passed it', async () => {
+    const { store, lease } = await setUp();
+    writeSeconds(lease, [0, 30, 345, 346]);
+    lease.write({ sample: sampleAt(60), rewind: true });
+    writeSeconds(lease, [200, 400, 4000]);
+    await lease.stored();
+    expect(await storedSeconds(store, 'HYDE', 'detail')).toEqual([0, 30, 60, 200, 400]);
+  });
+
+  it('gives each job to one holder at a time', async () => {
+    const { store } = await setUp();
+    for (const claim of [() => store.claimMap(), () => store.claimArchive()]) {
+      const lease = (await claim())!;
+      expect([lease.isHeld(), await claim()]).toEqual([true, null]);
+      await lease.release();
+      expect([lease.isHeld(), (await claim())?.isHeld()]).toEqual([false, true]);
+    }
+  });
+
+  it('keeps the newest map and a day of history, real and simulated apart, whatever their dates', async () => {
+    const { store, reopen } = await setUp();
+    const heard = collect(store.mapChanges);
+    await eventually(() => expect(heard).toEqual(['real', 'simulated']));
+    const lease = (await store.claimMap())!;
+    await lease.write(mapAt(600, true));
+    await eventually(() => expect(heard.slice(2)).toEqual(['simulated']));
+    expect(await store.newestMap('real')).toBeNull();
+    for (const second of [...range(0, DAY + 1, 300), 36 * DAY, 900, DAY + 60])
+      await lease.write(mapAt(second));
+    await lease.release();
+    await lease.write(mapAt(DAY + 120));
+
+    const next = await reopen();
+    expect(await next.newestMap('real')).toEqual(mapAt(DAY + 60));
+    const seconds = (await next.mapTimes('real')).map((timeMs) => secondOf({ timeMs }));
+    expect(seconds).toEqual([...range(300, DAY + 1, 300), 36 * DAY]);
+    expect(await next.map('real', START_MS + 600_000)).toEqual(mapAt(600));
+    expect(await next.map('real', START_MS)).toBeNull();
+    expect(await next.map('simulated', START_MS + 600_000)).toEqual(mapAt(600, true));
+  });
+
+  it('keeps the newest ephemeris of a satellite that has fallen silent, with its clock terms', async () => {
+    const { store, reopen } = await setUp();
+    const silent = (time: number) => ({ ...ephemerisAt(time), satellite: 'R02' });
+    const withClock = { ...silent(7200), clock: { bias: 1e-4 / 3 } };
+    const datedAhead = silent(40 * DAY);
+    for (const ephemeris of [datedAhead, silent(7200), withClock, silent(3600)])
+      store.shareEphemerides([ephemeris]);
+    store.shareEphemerides(range(0, EPHEMERIS_LIMIT).map(ephemerisAt));
+    const kept = collect((await reopen()).ephemerides);
+    await eventually(() => expect(kept).toHaveLength(EPHEMERIS_LIMIT + 1));
+    expect(kept.filter(({ satellite }) => satellite === 'R02')).toEqual([withClock]);
   });
 
   it('bounds the live tier of a 20 Hz stream by count', async () => {

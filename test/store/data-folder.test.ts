@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it, onTestFinished, vi } from 'vitest';
@@ -7,11 +7,11 @@ import { findProgram } from '../../scripts/peers.js';
 import { InputError } from '../../server/input-error.js';
 import { openEmbeddedStore } from '../../server/store/embedded/embedded-store.js';
 import { fromFrames, toFrames } from '../../server/store/embedded/files.js';
-import type { RetentionMs } from '../../server/store/store.js';
+import { type RetentionMs, StoreUnavailableError } from '../../server/store/store.js';
 import { DAY_MS, HOUR_MS } from '../../shared/units.js';
 import { scratchFolder } from '../support/scratch.js';
 import { claimed, closedAfterTest, eventually, recordingLog, secondOf, storedSeconds } from './fixtures.js';
-import { alertAt, range, START_MS, WORKER_STEP_SECONDS, writeSeconds } from './made-up.js';
+import { alertAt, range, sampleAt, START_MS, WORKER_STEP_SECONDS, writeSeconds } from './made-up.js';
 import { startWorker } from './worker.js';
 
 const open = async (dataDir: string | null, retention?: Partial<RetentionMs>) =>
@@ -24,13 +24,15 @@ const folderBytes = (folder: string) =>
   );
 
 /** The folder holds all that the worker wrote up to some write, which is no earlier than `storedSecond`. */
-async function expectWhole(dataDir: string, storedSecond: number) {
+async function expectWhole(dataDir: string, storedSecond: number, reservedSecond?: number) {
   const store = await open(dataDir);
   const lease = await claimed(store, 'HYDE');
   const newest = (lease.newestMs! - START_MS) / 1000;
   expect(newest).toBeGreaterThanOrEqual(storedSecond);
-  expect(lease.checkpoints.alerts).toBe(String(newest));
-  expect((await store.alerts('HYDE'))[0]).toEqual(alertAt(newest));
+  const alertSecond = Number(lease.checkpoints.alerts);
+  if (reservedSecond === undefined) expect(alertSecond).toBe(newest);
+  else expect(alertSecond).toBeGreaterThanOrEqual(reservedSecond);
+  expect((await store.alerts('HYDE'))[0]).toEqual(alertAt(alertSecond));
   expect(await storedSeconds(store, 'HYDE')).toEqual(
     range(Math.max(0, newest - 300), newest + 1, WORKER_STEP_SECONDS),
   );
@@ -53,7 +55,9 @@ it('opens whole after kill -9 at any moment', async () => {
   expect(readdirSync(dataDir).filter((name) => name.startsWith('lock-'))).toEqual([]);
 });
 
-it('serves from memory while files cannot grow, and catches up afterwards', async ({ skip }) => {
+it('serves from memory while files cannot grow, keeps the alerts, and catches up afterwards', async ({
+  skip,
+}) => {
   const prlimit = findProgram('prlimit') ?? skip('needs prlimit');
   const dataDir = scratchFolder();
   const limitFiles = (pid: number | undefined, bytes: number | 'unlimited') =>
@@ -77,7 +81,38 @@ it('serves from memory while files cannot grow, and catches up afterwards', asyn
 
   const killedWhileFull = await startAndStarve();
   await killedWhileFull.worker.kill();
-  await expectWhole(dataDir, killedWhileFull.storedSecond);
+  await expectWhole(dataDir, killedWhileFull.storedSecond, killedWhileFull.worker.latest().second);
+});
+
+it('refuses a change of rules that it cannot save, and says at closing what was lost', async () => {
+  const dataDir = scratchFolder();
+  const { log, text } = recordingLog();
+  const store = closedAfterTest(await openEmbeddedStore({ dataDir, log }));
+  const lease = await claimed(store, 'HYDE');
+  // A folder in the place of the journal's draft fails every save, even root's.
+  const obstacle = join(dataDir, 'stations', 'HYDE-48594445', 'journal.new');
+  mkdirSync(obstacle, { recursive: true });
+  const change = store.updateControls('HYDE', (old) => ({ ...old, rules: { threshold: { warning: 90 } } }));
+  await expect(change).rejects.toThrow(StoreUnavailableError);
+  expect((await store.controls('HYDE')).rules).toEqual({});
+  lease.write({ sample: sampleAt(0), alerts: [alertAt(0)], checkpoints: { outbox: 'queued' } });
+  expect(await lease.stored()).toBe(true);
+  expect(store.writeProblem()).toMatch(/^The data folder cannot be written [^/]*$/);
+  await store.close();
+  expect(store.lostAtClose()).toMatch(
+    /Lost at closing: the last \d+ writes.*of 1 station.*All alerts were saved/,
+  );
+  expect(text()).toContain('Lost at closing');
+
+  rmSync(obstacle, { recursive: true });
+  const next = await open(dataDir);
+  expect((await next.controls('HYDE')).rules).toEqual({});
+  const resumed = await claimed(next, 'HYDE');
+  expect([resumed.checkpoints, await next.alerts('HYDE')]).toEqual([{ outbox: 'queued' }, [alertAt(0)]]);
+  resumed.write({ checkpoints: { outbox: 'sent' } });
+  await next.close();
+  expect(next.lostAtClose()).toBeNull();
+  expect((await claimed(await open(dataDir), 'HYDE')).checkpoints).toEqual({ outbox: 'sent' });
 });
 
 it('skips a torn or damaged frame and keeps those around it', () => {
@@ -129,27 +164,31 @@ it('stops growing once its tiers are full', async () => {
     lease.write({ checkpoints: { calibration: 'x'.repeat(100_000) } });
     await lease.stored();
     // Without deletion and compaction this would reach 6 MB.
-    expect(folderBytes(dataDir)).toBeLessThan(1_000_000);
+    expect(folderBytes(join(dataDir, 'stations'))).toBeLessThan(1_000_000);
   }
 });
 
-it('deletes a long-retired station, and nothing that is not its own', async () => {
+it('deletes a retired station after running for the retention, whatever the clock says', async () => {
+  vi.useFakeTimers({ toFake: ['Date', 'setInterval', 'clearInterval'] });
+  onTestFinished(() => void vi.useRealTimers());
   const dataDir = scratchFolder();
-  mkdirSync(join(dataDir, 'iri'));
-  const store = await open(dataDir);
+  const first = await open(dataDir);
   for (const station of ['GONE', 'BACK']) {
-    const lease = await claimed(store, station);
+    const lease = await claimed(first, station);
     writeSeconds(lease, [0]);
     await lease.release({ retire: true });
   }
-  await store.claim('BACK');
-  await store.close();
+  await first.claim('BACK');
+  vi.advanceTimersByTime(20 * DAY_MS);
+  await first.close();
   mkdirSync(join(dataDir, 'stations', 'notes'));
-  const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 31 * DAY_MS);
-  onTestFinished(() => clock.mockRestore());
-  await (await open(dataDir)).close();
-  expect(readdirSync(join(dataDir, 'stations'))).toEqual(['BACK-4241434b', 'notes']);
-  expect(readdirSync(dataDir)).toContain('iri');
+
+  vi.setSystemTime(Date.now() + 400 * DAY_MS);
+  const second = await open(dataDir);
+  vi.advanceTimersByTime(10 * DAY_MS);
+  expect(await storedSeconds(second, 'GONE')).toEqual([0]);
+  vi.advanceTimersByTime(HOUR_MS);
+  await eventually(() => expect(readdirSync(join(dataDir, 'stations'))).toEqual(['BACK-4241434b', 'notes']));
 });
 
 it('keeps the same tiers with no folder at all', async () => {

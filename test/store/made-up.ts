@@ -4,6 +4,7 @@ import type { Ephemeris } from '../../server/gnss/ephemeris.js';
 import type { StationLease } from '../../server/store/store.js';
 import type { TecSample } from '../../server/tec/sample.js';
 import type { Alert } from '../../shared/alerts.js';
+import type { NetworkMap } from '../../shared/map.js';
 import type { StationState } from '../../shared/station.js';
 import { isoTime } from '../../shared/units.js';
 
@@ -35,6 +36,7 @@ export function sampleAt(second: number, overrides: Partial<TecSample> = {}, lin
       mapping: (20_817 - 101 * index) / 10_000,
       vtec: (60_001 + 13 * index) / 1000,
       roti: (101 + index) / 1000,
+      dtec: (index - 3) / 1000,
     })),
     ...overrides,
   };
@@ -100,6 +102,23 @@ export const ephemerisAt = (referenceTime: number): Ephemeris => ({
   velocity: [1000.125, -2000, 3],
   lunisolarAcceleration: [0, 1e-6 / 3, 0],
 });
+
+/** A smooth field with a hole, at whole hundredths. */
+export function mapAt(second: number, simulated = false, rows = 5, columns = 7): NetworkMap {
+  const layer = (level: number) =>
+    Float32Array.from({ length: rows * columns }, (_, node) =>
+      node % 11 === 3 ? NaN : Math.round(level * (100 + 50 * Math.sin(node / 9 + second))) / 100,
+    );
+  return {
+    timeMs: START_MS + second * 1000,
+    simulated,
+    grid: { south: 10, west: 70, step: 1, rows, columns },
+    stations: [{ station: 'HYDE', offset: -1.25, sigma: null }],
+    vtec: layer(60),
+    sigma: layer(3),
+    roti: layer(0.5),
+  };
+}
 
 /** The spacing of the samples that worker-program.ts writes. */
 export const WORKER_STEP_SECONDS = 10;

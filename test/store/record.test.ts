@@ -18,7 +18,18 @@ describe('a record', () => {
   const link = fc.record({
     satellite: fc.stringMatching(/^[GRECJI]\d\d$/),
     signals: fc.stringMatching(/^\d[A-Z]-\d[A-Z]$/),
-    ...values('elevation', 'azimuth', 'ippLat', 'ippLon', 'stecCode', 'stec', 'mapping', 'vtec', 'roti'),
+    ...values(
+      'elevation',
+      'azimuth',
+      'ippLat',
+      'ippLon',
+      'stecCode',
+      'stec',
+      'mapping',
+      'vtec',
+      'roti',
+      'dtec',
+    ),
   });
   const sample = fc.record({
     timeMs: fc.integer({ min: 0, max: 4e12 }),
@@ -51,7 +62,15 @@ describe('a record', () => {
   });
 
   it('has the documented layout, which must never change', () => {
-    const unknown = { azimuth: null, ippLat: null, ippLon: null, stec: null, vtec: null, roti: null };
+    const unknown = {
+      azimuth: null,
+      ippLat: null,
+      ippLon: null,
+      stec: null,
+      vtec: null,
+      roti: null,
+      dtec: null,
+    };
     const links = [
       { satellite: 'G07', signals: '1C-2W', elevation: 0.5, stecCode: 1e6, mapping: 1, ...unknown },
     ];
@@ -74,10 +93,15 @@ describe('a record', () => {
       .replaceAll(' ', '');
     expect(encodeRecord(fixed, extremes).toString('hex')).toBe(hex);
     expect(decodeRecord(Buffer.from(hex, 'hex'))).toEqual({ sample: fixed, extremes });
+
+    // All that came later follows the last link, where the first release stops reading.
+    const tracked = { ...fixed, links: [{ ...links[0], dtec: -0.001, stecPhase: 1, arc: 5 }] };
+    expect(encodeRecord(tracked, extremes).toString('hex')).toBe(`${hex}0303d20f05`);
   });
 
   it('is refused if it is cut short or of a newer format', () => {
-    const record = encodeRecord(sampleAt(0), []);
+    const links = sampleAt(0).links.map((link) => ({ ...link, dtec: null }));
+    const record = encodeRecord(sampleAt(0, { links }), []);
     for (let size = 0; size < record.length; size++)
       expect(() => decodeRecord(record.subarray(0, size))).toThrow();
     record[0] = 2;

@@ -1,12 +1,13 @@
 import { once } from 'node:events';
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { checkRedis } from '../../server/store/redis/check.js';
 import { StoreUnavailableError } from '../../server/store/store.js';
-import { DAY_MS } from '../../shared/units.js';
+import { DAY_MS, HOUR_MS } from '../../shared/units.js';
 import { describeWith } from '../support/needs.js';
 import { startRedisCluster, startRedisSentinel } from '../support/redis.js';
 import { claimed, collect, eventually, heardSeconds, listen, storedSeconds } from './fixtures.js';
-import { alertAt, ephemerisAt, range, sampleAt, START_MS, stateOf, writeSeconds } from './made-up.js';
+import { alertAt, ephemerisAt, mapAt, range, sampleAt, START_MS, stateOf, writeSeconds } from './made-up.js';
 import {
   open,
   redisForTest,
@@ -32,6 +33,7 @@ async function startRelay(redisPort: number) {
   onTestFinished(() => void server.close());
   return {
     url: `redis://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    cut: () => pairs.forEach(([client, redis]) => client.unpipe(redis).resume()),
     swallowReplies: () => pairs.forEach(([client, redis]) => redis.unpipe(client).resume()),
   };
 }
@@ -183,6 +185,7 @@ describeWith(['redis-server'], 'the Redis store under faults', () => {
     await store.close();
     expect(await stored).toBe(false);
     expect(store.logged()).toMatch(/"dropped":2.*never reached Redis/);
+    expect(store.lostAtClose()).toMatch(/2 epochs and alerts.*of 1 station.*Cannot use Redis/);
   });
 
   it('gives a frozen worker’s station to another, and refuses its writes when it thaws', async () => {
@@ -242,18 +245,103 @@ describeWith(['redis-server'], 'the Redis store under faults', () => {
     expect(await store.claim('AFTER')).toBeNull();
   });
 
-  it('lets the keys of a retired station expire, unless it returns', async () => {
+  it('deletes a retired station after hours of running, not by a date, unless it returns', async () => {
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+    onTestFinished(() => void vi.useRealTimers());
     const redis = await redisForTest();
+    const store = open(redis.url, { limits: { leaseMs: 4 * DAY_MS } });
+    const hoursLeft = (id: string) => redis.call('HGET', `ionowatch:{${id}}:station`, 'hours-left');
+    for (const id of ['GONE', 'BACK']) {
+      const lease = await claimed(store, id);
+      writeSeconds(lease, [0, 300]);
+      await lease.release({ retire: true });
+    }
+    await (await claimed(store, 'BACK')).release();
+    expect(await redis.call('PTTL', 'ionowatch:{GONE}:summary')).toBe(-1);
+    vi.advanceTimersByTime(HOUR_MS);
+    await eventually(async () =>
+      expect([await hoursLeft('GONE'), await hoursLeft('BACK')]).toEqual(['719', null]),
+    );
+    await redis.call('HSET', 'ionowatch:{GONE}:station', 'hours-left', 0, 'hour', 0);
+    vi.advanceTimersByTime(HOUR_MS);
+    await eventually(async () =>
+      expect(await redis.call('SMEMBERS', 'ionowatch:stations')).toEqual(['BACK']),
+    );
+    expect(await redis.call('KEYS', '*GONE*')).toEqual([]);
+  });
+
+  it('frees the leases that a dead worker was given before Redis’s clock was set back', async () => {
+    const redis = await redisForTest();
+    const expires = Date.now() + 36 * DAY_MS;
+    for (const key of ['{HYDE}:station', '{:map}:lease'])
+      await redis.call('HSET', `ionowatch:${key}`, 'owner', 'dead', 'expires', expires, 'fence', expires);
+    await redis.call('ZADD', 'ionowatch:workers', expires, 'dead');
+    const store = open(redis.url, { limits: { graceMs: 0 } });
+    expect(await store.announce()).toEqual([store.workerId]);
+    expect(await store.claimMap()).not.toBeNull();
+    await claimed(store, 'HYDE');
+  });
+
+  it('passes the map to another worker, and refuses the maps of the one that had it', async () => {
+    const redis = await redisForTest();
+    const relay = await startRelay(redis.port);
+    const first = (await open(relay.url, { limits: { silenceMs: 2000 } }).claimMap())!;
+    const rival = open(redis.url);
+    expect(await rival.claimMap()).toBeNull();
+    relay.cut();
+    const second = await eventually(
+      async () => (await rival.claimMap()) ?? Promise.reject(new Error('held')),
+    );
+    expect(first.isHeld()).toBe(false);
+    await second.write(mapAt(0));
+    await second.release();
+    await first.lost;
+    await first.write(mapAt(60));
+    expect(await rival.newestMap('real')).toEqual(mapAt(0));
+  });
+
+  it('leaves no ended alert firing when Redis comes back from an older snapshot', async () => {
+    const redis = await redisForTest({ config: ['appendonly no'] });
+    const first = open(redis.url);
+    const earlier = await claimed(first, 'HYDE');
+    earlier.write({ alerts: [alertAt(1), alertAt(2), alertAt(3)] });
+    await earlier.stored();
+    await redis.call('SAVE');
+    earlier.write({ alerts: [alertAt(4, { id: 'spike-1', state: 'resolved' })] });
+    await first.close();
+
     const store = open(redis.url);
     const lease = await claimed(store, 'HYDE');
-    writeSeconds(lease, [0, 300]);
-    lease.write({ alerts: [alertAt(0)] });
-    await lease.release({ retire: true });
-    const keys = (await redis.call('KEYS', '*{HYDE}*')) as string[];
-    const lifetimes = () => Promise.all(keys.map(async (key) => Number(await redis.call('PTTL', key))));
-    expect((await lifetimes()).map((lifeMs) => Math.round(lifeMs / DAY_MS))).toEqual(Array(6).fill(30));
-    await claimed(store, 'HYDE');
-    expect(await lifetimes()).toEqual(Array(6).fill(-1));
+    const ended = alertAt(5, { id: 'spike-2', state: 'resolved' });
+    lease.write({ alerts: [ended], state: { ...stateOf('HYDE'), alerts: [alertAt(3)] } });
+    // These push the alert out of the writes that are sent again.
+    for (const second of range(0, 260)) {
+      writeSeconds(lease, [second]);
+      await lease.stored();
+    }
+    await redis.restart();
+    await eventually(async () =>
+      expect(await store.alerts('HYDE')).toEqual([
+        ended,
+        alertAt(3),
+        alertAt(1, { state: 'resolved', message: expect.stringContaining('Redis has lost') }),
+      ]),
+    );
+  });
+
+  it('tells a process that only reads of the memory limit, and refuses its change of rules', async () => {
+    const redis = await redisForTest();
+    const reader = open(redis.url);
+    await redis.call('CONFIG', 'SET', 'maxmemory', '1');
+    await untilProblem(reader, /out of memory/);
+    expect(reader.writeProblem()).toMatch(/^Redis is out of memory[^\d]*$/);
+    expect(await reader.stations()).toEqual([]);
+    await expect(reader.updateControls('HYDE', (controls) => controls)).rejects.toThrow(/out of memory/);
+    await expect(checkRedis({ url: redis.url })).rejects.toThrow(/out of memory/);
+    await redis.call('CONFIG', 'SET', 'maxmemory', '0');
+    await eventually(() => expect(reader.writeProblem()).toBeNull());
+    await checkRedis({ url: redis.url });
+    expect(await redis.call('KEYS', '*')).toEqual(['ionowatch:format']);
   });
 
   it('follows a Sentinel failover, and sends again what the replica never got', async () => {
@@ -286,6 +374,13 @@ describeWith(['redis-server'], 'the Redis store under faults', () => {
     const ids = range(0, 12).map((index) => `S${index}`);
     const leases = await Promise.all(ids.map((id) => claimed(store, id)));
     expect(await nodes[1].call('KEYS', '*:station')).not.toEqual([]);
+    for (const node of nodes) {
+      await node.call('CONFIG', 'SET', 'maxmemory', '1');
+      const reader = open(url);
+      await eventually(() => expect(reader.writeProblem()).toMatch(/memory limit/));
+      await reader.close();
+      await node.call('CONFIG', 'SET', 'maxmemory', '0');
+    }
     await nodes[1].stop();
     for (const lease of leases) writeSeconds(lease, range(0, 100));
     await untilProblem(store, /Cannot use Redis/);

@@ -1,14 +1,18 @@
-import { mkdir, readdir, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { access, constants, mkdir, rm, stat } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
 import type { Logger } from 'pino';
 import { errorMessage } from '../../../shared/errors.js';
 import { InputError } from '../../input-error.js';
-import { FORMAT_VERSION, rememberEphemeris, retiredLifetimeMs, unknownFormat } from '../contents.js';
-import type { RetentionMs } from '../store.js';
-import { readOrEmpty, replace, unlessMissing } from './files.js';
-import { lockFolder } from './folder-lock.js';
-import { Journal } from './journal.js';
+import { FORMAT_VERSION, unknownFormat } from '../contents.js';
+import { MAP_KINDS, type MapKind, type RetentionMs } from '../store.js';
+import { EphemerisList } from './ephemeris-list.js';
+import { namesIn, readOrEmpty, replace, unlessMissing } from './files.js';
+import { isLocked, lockFolder } from './folder-lock.js';
+import { MapFiles } from './map-files.js';
+import { Reserve, type ReserveEntry } from './reserve.js';
 import { StationData } from './station-data.js';
+
+const FORMAT_FILE = 'store-format';
 
 /** Hexadecimal keeps apart ids that differ only in case, and avoids names such as `CON` and `A.`. */
 const folderName = (station: string): string =>
@@ -19,57 +23,118 @@ function stationOf(name: string): string | null {
   return folderName(station) === name ? station : null;
 }
 
-/** The layout of `--data-dir`, locked while it is open. */
+const unusable = (path: string, error: unknown): InputError =>
+  error instanceof InputError
+    ? error
+    : new InputError(`Cannot use the data folder ${path}: ${errorMessage(error)}`);
+
+/** Whether a store was ever opened there. Rejects with an `InputError` if that is of another format. */
+export async function holdsStore(path: string): Promise<boolean> {
+  const bytes = await readOrEmpty(join(path, FORMAT_FILE)).catch((error: unknown) => {
+    throw unusable(path, error);
+  });
+  const version = String(bytes).trim();
+  if (version !== '' && version !== String(FORMAT_VERSION))
+    throw unknownFormat(`The data folder ${path}`, version);
+  return version !== '';
+}
+
+/** Changes nothing. Rejects with an `InputError` if a store could not be opened there, the lock apart. */
+export async function inspectDataFolder(path: string): Promise<{ exists: boolean; inUse: boolean }> {
+  try {
+    const exists = await holdsStore(path);
+    let nearest = resolve(path);
+    while (!(await unlessMissing(stat(nearest)))) nearest = dirname(nearest);
+    await access(nearest, constants.W_OK | constants.X_OK);
+    return { exists, inUse: exists && (await isLocked(path)) };
+  } catch (error) {
+    throw unusable(path, error);
+  }
+}
+
+/** All that the embedded store holds, in the layout of `--data-dir`. With no path it is in memory alone. */
 export class DataFolder {
   readonly stations = new Map<string, StationData>();
-  /** As JSON, oldest first. */
-  readonly ephemerides = new Set<string>();
-  readonly ephemerisJournal: Journal;
+  readonly ephemerides: EphemerisList;
+  readonly maps: Record<MapKind, MapFiles>;
+  readonly reserve: Reserve | null;
+  unlock = async (): Promise<void> => {};
 
-  private constructor(
-    readonly path: string,
-    readonly unlock: () => Promise<void>,
+  constructor(
+    readonly path: string | null,
+    readonly retention: RetentionMs,
   ) {
-    this.ephemerisJournal = new Journal(join(path, 'ephemerides'));
+    this.ephemerides = new EphemerisList(this.#pathOf('ephemerides'));
+    this.maps = {
+      real: new MapFiles(this.#pathOf('maps', 'real')),
+      simulated: new MapFiles(this.#pathOf('maps', 'simulated')),
+    };
+    this.reserve = path === null ? null : new Reserve(path);
   }
 
+  /** Locks it until `unlock`. */
   static async open(path: string, retention: RetentionMs, log: Logger): Promise<DataFolder> {
-    let folder: DataFolder | undefined;
+    const folder = new DataFolder(path, retention);
     try {
       await mkdir(path, { recursive: true });
-      folder = new DataFolder(path, await lockFolder(path, log));
-      await folder.#checkFormat();
-      await folder.#load(retention);
+      folder.unlock = await lockFolder(path, log);
+      if (!(await holdsStore(path))) await replace(join(path, FORMAT_FILE), `${FORMAT_VERSION}\n`);
+      await folder.#load();
+      await folder.reserve?.allocate();
       return folder;
     } catch (error) {
-      await folder?.unlock();
-      if (error instanceof InputError) throw error;
-      throw new InputError(`Cannot use the data folder ${path}: ${errorMessage(error)}`);
+      await folder.unlock();
+      throw unusable(path, error);
     }
   }
 
-  stationPath(station: string): string {
-    return join(this.path, 'stations', folderName(station));
+  /** Not to be saved. It is safe beside a running server, whose files only grow, go or are replaced whole. */
+  static async read(path: string, retention: RetentionMs): Promise<DataFolder> {
+    const folder = new DataFolder(path, retention);
+    await folder.#load().catch((error: unknown) => {
+      throw unusable(path, error);
+    });
+    return folder;
   }
 
-  async #checkFormat(): Promise<void> {
-    const path = join(this.path, 'store-format');
-    const version = String(await readOrEmpty(path)).trim();
-    if (version === '') await replace(path, `${FORMAT_VERSION}\n`);
-    else if (version !== String(FORMAT_VERSION)) throw unknownFormat(`The data folder ${this.path}`, version);
+  /** Makes it if it is new. */
+  station(station: string): StationData {
+    const data = this.stations.get(station) ?? new StationData(this.stationPath(station), this.retention);
+    this.stations.set(station, data);
+    return data;
   }
 
-  async #load(retention: RetentionMs): Promise<void> {
-    for (const frame of await this.ephemerisJournal.read())
-      rememberEphemeris(this.ephemerides, String(frame));
-    for (const name of (await unlessMissing(readdir(join(this.path, 'stations')))) ?? []) {
+  stationPath(station: string): string | null {
+    return this.#pathOf('stations', folderName(station));
+  }
+
+  async deleteStation(station: string): Promise<void> {
+    const path = this.stationPath(station);
+    this.stations.delete(station);
+    if (path !== null) await rm(path, { recursive: true, force: true });
+  }
+
+  /** The alerts that no journal has yet. */
+  unsavedAlerts(): ReserveEntry[] {
+    return [...this.stations].flatMap(([station, { unsavedAlerts }]): ReserveEntry[] =>
+      unsavedAlerts ? [[station, unsavedAlerts]] : [],
+    );
+  }
+
+  #pathOf(...names: string[]): string | null {
+    return this.path === null ? null : join(this.path, ...names);
+  }
+
+  async #load(): Promise<void> {
+    await this.ephemerides.load();
+    for (const kind of MAP_KINDS) await this.maps[kind].load();
+    for (const name of await namesIn(this.#pathOf('stations') as string)) {
       const station = stationOf(name);
-      if (station === null) continue;
-      const data = new StationData(this.stationPath(station), retention);
-      await data.load();
-      const expired = (data.facts.retiredMs ?? Infinity) + retiredLifetimeMs(retention) < Date.now();
-      if (expired) await rm(this.stationPath(station), { recursive: true });
-      else this.stations.set(station, data);
+      if (station !== null) await this.station(station).load();
+    }
+    for (const [station, facts] of (await this.reserve?.read()) ?? []) {
+      const data = this.station(station);
+      if ((facts.alertSerial ?? 0) > (data.facts.alertSerial ?? 0)) data.update(facts);
     }
   }
 }

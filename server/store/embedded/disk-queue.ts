@@ -1,7 +1,16 @@
 import type { Logger } from 'pino';
 import { errorMessage } from '../../../shared/errors.js';
+import { errorCode } from './files.js';
 
 const LANES = 4;
+
+/** For anyone's eyes, so without the path that Node's messages hold. */
+export function diskTrouble(error: unknown): string {
+  const code = errorCode(error) ?? 'unknown error';
+  return ['ENOSPC', 'EDQUOT'].includes(code)
+    ? 'The disk of the data folder is full'
+    : `The data folder cannot be written (${code})`;
+}
 
 /**
  * Runs the file work of each owner in order, and of a few owners at a time, so that hundreds of stations
@@ -10,7 +19,7 @@ const LANES = 4;
 export class DiskQueue {
   readonly #lanes = Array.from({ length: LANES }, (): Promise<unknown> => Promise.resolve());
   readonly #laneOf = new Map<object, number>();
-  readonly #failures = new Map<object, string>();
+  readonly #failures = new Map<object, unknown>();
   readonly #log: Logger;
 
   constructor(log: Logger) {
@@ -18,7 +27,15 @@ export class DiskQueue {
   }
 
   get problem(): string | null {
-    return this.#failures.values().next().value ?? null;
+    const [error] = this.#failures.values();
+    if (error === undefined) return null;
+    return `Cannot write to the data folder, so new data is in memory only: ${errorMessage(error)}`;
+  }
+
+  /** Without the path. */
+  get publicProblem(): string | null {
+    const [error] = this.#failures.values();
+    return error === undefined ? null : `${diskTrouble(error)}, so new data is in memory only.`;
   }
 
   run<Result>(owner: object, work: () => Promise<Result>): Promise<Result> {
@@ -29,6 +46,11 @@ export class DiskQueue {
     return result;
   }
 
+  forget(owner: object): void {
+    this.#failures.delete(owner);
+    this.#laneOf.delete(owner);
+  }
+
   /** Never rejects: a failure shows in `problem` until the owner saves again. */
   async save(owner: { save(): Promise<void> }): Promise<void> {
     try {
@@ -36,9 +58,9 @@ export class DiskQueue {
       if (this.#failures.delete(owner) && !this.problem)
         this.#log.info('The data folder is up to date again.');
     } catch (error) {
-      const problem = `Cannot write to the data folder, so new data is in memory only: ${errorMessage(error)}`;
-      if (!this.problem) this.#log.error(problem);
-      this.#failures.set(owner, problem);
+      const isNew = this.#failures.size === 0;
+      this.#failures.set(owner, error);
+      if (isNew) this.#log.error(this.problem);
     }
   }
 }

@@ -2,18 +2,25 @@ import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
 import { filter, startWith, Subject } from 'rxjs';
 import type { Alert, Controls } from '../../../shared/alerts.js';
+import { errorMessage } from '../../../shared/errors.js';
+import type { NetworkMap } from '../../../shared/map.js';
 import type { StationState } from '../../../shared/station.js';
-import type { UnixMs } from '../../../shared/units.js';
+import { HOUR_MS, type UnixMs } from '../../../shared/units.js';
 import type { Ephemeris } from '../../gnss/ephemeris.js';
 import type { TecSample } from '../../tec/sample.js';
-import { isControlChange, parseControls } from '../contents.js';
+import { isControlChange, parseControls, retiredLifetimeHours } from '../contents.js';
+import { decodeMap, encodeMap, kindOf } from '../map-record.js';
 import { DataFolder } from './data-folder.js';
-import { DiskQueue } from './disk-queue.js';
-import { EphemerisList } from './ephemeris-list.js';
-import { StationData } from './station-data.js';
+import { DiskQueue, diskTrouble } from './disk-queue.js';
+import type { StationData } from './station-data.js';
 import { decodeRecord } from '../record.js';
 import {
   DEFAULT_RETENTION_MS,
+  type Job,
+  type JobLease,
+  MAP_KINDS,
+  type MapKind,
+  type MapLease,
   type RetentionMs,
   type StationLease,
   type StationWrite,
@@ -21,6 +28,7 @@ import {
   type StoreChange,
   type StoredSample,
   type StoreHealth,
+  StoreUnavailableError,
   type Tier,
 } from '../store.js';
 import { toStoredSample } from '../thinning.js';
@@ -41,11 +49,9 @@ const RETRY_INTERVAL_MS = 5000;
 export async function openEmbeddedStore(options: EmbeddedStoreOptions): Promise<Store> {
   const retention = { ...DEFAULT_RETENTION_MS, ...options.retention };
   const { dataDir, log } = options;
-  return new EmbeddedStore(
-    dataDir === null ? null : await DataFolder.open(dataDir, retention, log),
-    retention,
-    log,
-  );
+  const folder =
+    dataDir === null ? new DataFolder(null, retention) : await DataFolder.open(dataDir, retention, log);
+  return new EmbeddedStore(folder, log);
 }
 
 /** Callers get what they would get from Redis, and never an object that the store holds. */
@@ -56,30 +62,35 @@ class EmbeddedStore implements Store {
   readonly #changes = new Subject<StoreChange>();
   readonly changes = this.#changes.pipe(startWith<StoreChange>({ kind: 'resync' }));
   readonly controlChanges = this.changes.pipe(filter(isControlChange));
+  readonly #mapChanges = new Subject<MapKind>();
+  readonly mapChanges = this.#mapChanges.pipe(startWith(...MAP_KINDS));
   readonly ephemerides;
+  readonly claimGraceMs = 0;
 
-  readonly #folder: DataFolder | null;
-  readonly #retention: RetentionMs;
+  readonly #folder: DataFolder;
+  readonly #log: Logger;
   readonly #disk: DiskQueue;
   readonly #stations: Map<string, StationData>;
-  readonly #ephemerides: EphemerisList;
   readonly #leases = new Map<string, StationLease>();
+  readonly #deleting = new Set<string>();
+  readonly #jobs = new Map<Job, JobLease>();
+  readonly #retirementTimer = setInterval(() => this.#ageRetired(), HOUR_MS).unref();
   #saveTimer: NodeJS.Timeout | undefined;
   #closed: Promise<void> | null = null;
+  #lost: string | null = null;
 
-  constructor(folder: DataFolder | null, retention: RetentionMs, log: Logger) {
+  constructor(folder: DataFolder, log: Logger) {
     this.#folder = folder;
-    this.#retention = retention;
+    this.#log = log;
     this.#disk = new DiskQueue(log);
-    this.#stations = folder?.stations ?? new Map<string, StationData>();
-    this.#ephemerides = new EphemerisList(folder);
-    this.ephemerides = this.#ephemerides.all;
-    if (folder) this.#scheduleSave();
+    this.#stations = folder.stations;
+    this.ephemerides = folder.ephemerides.all;
+    if (folder.path !== null) this.#scheduleSave();
   }
 
   async claim(station: string): Promise<StationLease | null> {
-    if (this.#closed || this.#leases.has(station)) return null;
-    const data = this.#dataOf(station);
+    if (this.#closed || this.#leases.has(station) || this.#deleting.has(station)) return null;
+    const data = this.#folder.station(station);
     if (data.facts.retiredMs) data.update({ retiredMs: null });
     const isHeld = (): boolean => this.#leases.get(station) === lease;
     let refused = false;
@@ -92,34 +103,68 @@ class EmbeddedStore implements Store {
         else refused = true;
       },
       stored: async () => {
-        if (isHeld()) await this.#disk.save(data);
+        if (isHeld()) await this.#save([data]);
         return !refused;
       },
       release: async ({ retire = false } = {}) => {
         if (!isHeld()) return;
         this.#leases.delete(station);
         if (retire) {
-          data.update({ state: null, retiredMs: Date.now() });
+          data.update({ state: null, retiredMs: Date.now(), retiredHours: 0 });
           this.#changes.next({ kind: 'retired', station });
         }
-        await this.#disk.save(data);
+        await this.#save([data]);
       },
     };
     this.#leases.set(station, lease);
     return lease;
   }
 
-  #write(station: string, data: StationData, { sample, alerts, state, checkpoints }: StationWrite): void {
+  #write(station: string, data: StationData, write: StationWrite): void {
+    const { sample, alerts, state, checkpoints } = write;
     const previousMs = data.newestMs;
-    const record = sample && data.addSample(sample);
+    const steps = sample ? data.addSample(sample, write.rewind) : [];
+    const asides = steps.filter((step) => 'action' in step);
+    if (asides.length > 0) void this.#disk.save(data);
     if (alerts?.length || state || checkpoints) {
-      data.update(copy({ alerts: alerts?.length ? alerts : undefined, state, checkpoints }));
+      const isOfAlerts = alerts?.length || checkpoints?.outbox !== undefined;
+      const alertSerial = isOfAlerts ? (data.facts.alertSerial ?? 0) + 1 : undefined;
+      data.update(copy({ alerts: alerts?.length ? alerts : undefined, state, checkpoints, alertSerial }));
     }
     if (!this.#changes.observed) return;
+    for (const { action } of asides)
+      if (action !== 'discard') this.#changes.next({ kind: 'rewound', station });
+    const record = steps.length > 0 && data.newestRecord;
     if (record)
       this.#changes.next({ kind: 'sample', station, sample: decodeRecord(record).sample, previousMs });
     for (const alert of alerts ?? []) this.#changes.next({ kind: 'alert', station, alert: copy(alert) });
     if (state) this.#changes.next({ kind: 'state', station, state: copy(state) });
+  }
+
+  async claimMap(): Promise<MapLease | null> {
+    const lease = this.#claimJob('map');
+    const write = async (map: NetworkMap): Promise<void> => {
+      const record = await encodeMap(map);
+      if (!lease?.isHeld()) return;
+      this.#folder.maps[kindOf(map)].add(record);
+      this.#mapChanges.next(kindOf(map));
+    };
+    return lease && { ...lease, write };
+  }
+
+  async claimArchive(): Promise<JobLease | null> {
+    return this.#claimJob('archive');
+  }
+
+  #claimJob(job: Job): JobLease | null {
+    if (this.#closed || this.#jobs.has(job)) return null;
+    const lease: JobLease = {
+      lost: new Promise(() => {}),
+      isHeld: () => this.#jobs.get(job) === lease,
+      release: async () => void (lease.isHeld() && this.#jobs.delete(job)),
+    };
+    this.#jobs.set(job, lease);
+    return lease;
   }
 
   async announce(): Promise<string[]> {
@@ -127,7 +172,7 @@ class EmbeddedStore implements Store {
   }
 
   shareEphemerides(ephemerides: Ephemeris[]): void {
-    for (const ephemeris of ephemerides) this.#ephemerides.add(ephemeris);
+    for (const ephemeris of ephemerides) this.#folder.ephemerides.add(ephemeris);
   }
 
   async stations(): Promise<StationState[]> {
@@ -139,14 +184,32 @@ class EmbeddedStore implements Store {
     return record ? decodeRecord(record).sample : null;
   }
 
-  async samples(station: string, tier: Tier, fromMs: UnixMs, toMs: UnixMs): Promise<StoredSample[]> {
+  async samples(
+    station: string,
+    tier: Tier,
+    fromMs: UnixMs,
+    toMs: UnixMs,
+    limit = Infinity,
+  ): Promise<StoredSample[]> {
     const data = this.#stations.get(station);
     if (!data) return [];
-    const records =
-      tier === 'live'
-        ? data.liveRecords(fromMs, toMs)
-        : await this.#disk.run(data, () => data.thinnedRecords(tier, fromMs, toMs));
+    const read = (): Promise<Buffer[]> => data.records(tier, fromMs, toMs, limit);
+    const records = await (tier === 'live' ? read() : this.#disk.run(data, read));
     return records.map((record) => toStoredSample(tier, record));
+  }
+
+  newestMap(kind: MapKind): Promise<NetworkMap | null> {
+    return this.map(kind, 'newest');
+  }
+
+  async mapTimes(kind: MapKind): Promise<UnixMs[]> {
+    return this.#folder.maps[kind].times();
+  }
+
+  async map(kind: MapKind, which: UnixMs | 'newest'): Promise<NetworkMap | null> {
+    const maps = this.#folder.maps[kind];
+    const record = await this.#disk.run(maps, () => maps.read(which));
+    return record && decodeMap(record);
   }
 
   async alerts(station: string): Promise<Alert[]> {
@@ -157,13 +220,22 @@ class EmbeddedStore implements Store {
     return this.#controlsOf(station);
   }
 
-  async updateControls(station: string, change: (controls: Controls) => Controls): Promise<Controls> {
-    const controls = change(this.#controlsOf(station));
-    const data = this.#dataOf(station);
-    data.update({ controls: copy(controls) });
-    this.#changes.next({ kind: 'controls', station, controls: copy(controls) });
-    await this.#disk.save(data);
-    return controls;
+  updateControls(station: string, change: (controls: Controls) => Controls): Promise<Controls> {
+    const data = this.#folder.station(station);
+    return this.#disk.run(data, async () => {
+      const controls = change(this.#controlsOf(station));
+      await data.save(copy(controls)).catch((error: unknown) => {
+        // The next regular save then fails too, and shows in the store's health.
+        data.update({});
+        throw new StoreUnavailableError(`${diskTrouble(error)}, so the change was not made.`);
+      });
+      this.#changes.next({ kind: 'controls', station, controls: copy(controls) });
+      return controls;
+    });
+  }
+
+  writeProblem(): string | null {
+    return this.#disk.publicProblem;
   }
 
   health(): StoreHealth {
@@ -177,30 +249,78 @@ class EmbeddedStore implements Store {
     return (this.#closed ??= this.#close());
   }
 
+  lostAtClose(): string | null {
+    return this.#lost;
+  }
+
   async #close(): Promise<void> {
     clearTimeout(this.#saveTimer);
+    clearInterval(this.#retirementTimer);
     this.#leases.clear();
+    this.#jobs.clear();
     await this.#saveAll();
-    await this.#folder?.unlock();
+    this.#lost = this.#describeLoss();
+    if (this.#lost) this.#log.error({ dropped: this.health().queuedWrites }, this.#lost);
+    await this.#folder.unlock();
     this.#changes.complete();
-    this.#ephemerides.complete();
+    this.#mapChanges.complete();
+    this.#folder.ephemerides.complete();
+  }
+
+  #describeLoss(): string | null {
+    const { problem, queuedWrites } = this.health();
+    if (problem === null) return null;
+    const { reserve, ephemerides, maps } = this.#folder;
+    const stations = [...this.#stations.values()].filter((data) => data.unsavedCount > 0).length;
+    const lostAlerts = this.#folder.unsavedAlerts().filter((entry) => !reserve?.holds(entry)).length;
+    const losses = [
+      stations > 0 &&
+        `the last ${queuedWrites} writes (epochs, status and calibration) of ${stations} station(s)`,
+      lostAlerts > 0 && `the latest alerts of ${lostAlerts} station(s)`,
+      !ephemerides.isSaved && 'the latest ephemerides',
+      MAP_KINDS.some((kind) => !maps[kind].isSaved) && 'the latest maps',
+    ].filter(Boolean);
+    if (losses.length === 0) return null;
+    return `Lost at closing: ${losses.join('; ')}.${lostAlerts === 0 ? ' All alerts were saved.' : ''} ${problem}`;
+  }
+
+  #ageRetired(): void {
+    for (const [station, data] of this.#stations) {
+      if (!data.facts.retiredMs) continue;
+      const retiredHours = (data.facts.retiredHours ?? 0) + 1;
+      if (retiredHours <= retiredLifetimeHours(this.#folder.retention)) data.update({ retiredHours });
+      else void this.#delete(station, data);
+    }
+  }
+
+  async #delete(station: string, data: StationData): Promise<void> {
+    this.#deleting.add(station);
+    this.#stations.delete(station);
+    await this.#disk
+      .run(data, () => this.#folder.deleteStation(station))
+      .catch((error: unknown) =>
+        this.#log.warn({ station }, `Cannot delete its data: ${errorMessage(error)}`),
+      );
+    this.#disk.forget(data);
+    this.#deleting.delete(station);
   }
 
   #controlsOf(station: string): Controls {
     return parseControls(JSON.stringify(this.#stations.get(station)?.facts.controls));
   }
 
-  #dataOf(station: string): StationData {
-    const data =
-      this.#stations.get(station) ??
-      new StationData(this.#folder?.stationPath(station) ?? null, this.#retention);
-    this.#stations.set(station, data);
-    return data;
+  #saveAll(): Promise<void> {
+    const { ephemerides, maps } = this.#folder;
+    const unsaved = [...this.#stations.values()].filter((data) => data.unsavedCount > 0);
+    return this.#save([ephemerides, ...Object.values(maps), ...unsaved]);
   }
 
-  async #saveAll(): Promise<void> {
-    const unsaved = [...this.#stations.values()].filter((data) => data.unsavedCount > 0);
-    await Promise.all([this.#ephemerides, ...unsaved].map((owner) => this.#disk.save(owner)));
+  /** Alerts that cannot be saved go to the reserve, which is emptied once the disk has recovered. */
+  async #save(owners: { save(): Promise<void> }[]): Promise<void> {
+    await Promise.all(owners.map((owner) => this.#disk.save(owner)));
+    const { reserve } = this.#folder;
+    if (!reserve || (this.#disk.problem === null && reserve.isIdle)) return;
+    await this.#disk.run(reserve, () => reserve.write(this.#folder.unsavedAlerts()));
   }
 
   #scheduleSave(): void {

@@ -1,41 +1,52 @@
 import { Observable, Subject } from 'rxjs';
 import type { Ephemeris } from '../../gnss/ephemeris.js';
-import { rememberEphemeris } from '../contents.js';
-import type { DataFolder } from './data-folder.js';
+import { EphemerisMemory } from '../ephemeris-memory.js';
+import { Journal } from './journal.js';
 
-const toPayloads = (texts: Set<string>): Buffer[] => [...texts].map((text) => Buffer.from(text));
+const toPayloads = (memory: EphemerisMemory): Buffer[] => memory.texts().map((text) => Buffer.from(text));
 
-/** The most recently shared ephemerides of the embedded store. */
+/** The shared ephemerides of the embedded store. */
 export class EphemerisList {
-  readonly #folder: DataFolder | null;
-  readonly #known: Set<string>;
-  readonly #unsaved = new Set<string>();
+  readonly #journal: Journal | null;
+  readonly #known = new EphemerisMemory();
+  #unsaved = new EphemerisMemory();
   readonly #shared = new Subject<Ephemeris>();
   #saveFailed = false;
 
   readonly all = new Observable<Ephemeris>((subscriber) => {
-    for (const json of this.#known) subscriber.next(JSON.parse(json) as Ephemeris);
+    for (const json of this.texts()) subscriber.next(JSON.parse(json) as Ephemeris);
     return this.#shared.subscribe(subscriber);
   });
 
-  constructor(folder: DataFolder | null) {
-    this.#folder = folder;
-    this.#known = folder?.ephemerides ?? new Set();
+  constructor(path: string | null) {
+    this.#journal = path === null ? null : new Journal(path);
+  }
+
+  async load(): Promise<void> {
+    this.#known.addAll((await this.#journal?.read())?.map(String) ?? []);
+  }
+
+  get isSaved(): boolean {
+    return this.#unsaved.isEmpty && !this.#saveFailed;
+  }
+
+  texts(): string[] {
+    return this.#known.texts();
   }
 
   add(ephemeris: Ephemeris): void {
     const json = JSON.stringify(ephemeris);
-    if (!rememberEphemeris(this.#known, json)) return;
-    rememberEphemeris(this.#unsaved, json);
+    if (!this.#known.add(ephemeris, json)) return;
+    if (this.#journal) this.#unsaved.add(ephemeris, json);
     this.#shared.next(ephemeris);
   }
 
   async save(): Promise<void> {
-    if (!this.#folder || (this.#unsaved.size === 0 && !this.#saveFailed)) return;
+    if (!this.#journal || this.isSaved) return;
     const changes = toPayloads(this.#unsaved);
-    this.#unsaved.clear();
+    this.#unsaved = new EphemerisMemory();
     this.#saveFailed = true;
-    await this.#folder.ephemerisJournal.save(changes, () => toPayloads(this.#known));
+    await this.#journal.save(changes, () => toPayloads(this.#known));
     this.#saveFailed = false;
   }
 

@@ -1,5 +1,5 @@
 /** Files of checksummed frames. A frame that was cut short or damaged is skipped; those around it are kept. */
-import { appendFile, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { appendFile, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
 
@@ -52,6 +52,10 @@ export async function unlessMissing<Result>(operation: Promise<Result>): Promise
 
 export async function readOrEmpty(path: string): Promise<Buffer> {
   return (await unlessMissing(readFile(path))) ?? Buffer.alloc(0);
+}
+
+export async function namesIn(folder: string): Promise<string[]> {
+  return (await unlessMissing(readdir(folder))) ?? [];
 }
 
 export async function append(path: string, bytes: Buffer): Promise<void> {

@@ -17,10 +17,24 @@ const LOCK_NAME = /^lock-[0-9a-f]{12}$/;
 /** A socket's address has 104 bytes on macOS and 108 on Linux. */
 const MAX_ADDRESS_BYTES = 100;
 
+const newLockName = (): string => `lock-${randomBytes(6).toString('hex')}`;
+const pipeOf = (realFolder: string): string =>
+  `\\\\.\\pipe\\ionowatch-${createHash('sha256').update(realFolder.toLowerCase()).digest('hex')}`;
+
+/** Changes nothing in the folder. */
+export async function isLocked(folder: string): Promise<boolean> {
+  const realFolder = await realpath(folder);
+  if (process.platform === 'win32') return isListening(pipeOf(realFolder));
+  return withShortPath(realFolder, newLockName(), async (path) => {
+    const locks = (await readdir(path)).filter((name) => LOCK_NAME.test(name));
+    return (await Promise.all(locks.map((name) => isListening(join(path, name))))).includes(true);
+  });
+}
+
 /** Gives the function that unlocks. */
 export async function lockFolder(folder: string, log: Logger): Promise<() => Promise<void>> {
   const realFolder = await realpath(folder);
-  const name = `lock-${randomBytes(6).toString('hex')}`;
+  const name = newLockName();
   const server = createServer((socket) => socket.destroy()).unref();
   const listen = (address: string): Promise<unknown> => once(server.listen(address), 'listening');
   const unlock = async (): Promise<void> => {
@@ -30,8 +44,7 @@ export async function lockFolder(folder: string, log: Logger): Promise<() => Pro
 
   let taken: boolean;
   if (process.platform === 'win32') {
-    const pipe = `\\\\.\\pipe\\ionowatch-${createHash('sha256').update(realFolder.toLowerCase()).digest('hex')}`;
-    taken = await listen(pipe).then(
+    taken = await listen(pipeOf(realFolder)).then(
       () => false,
       () => true,
     );
@@ -68,14 +81,18 @@ async function withShortPath<Result>(
   }
 }
 
+async function isListening(address: string): Promise<boolean> {
+  const socket = connect(address);
+  const failure = await once(socket, 'connect').then(() => undefined, errorCode);
+  socket.destroy();
+  return !['ECONNREFUSED', 'ENOENT', 'ENOTSOCK'].includes(failure ?? '');
+}
+
 /** Also clears away the locks of dead processes. */
 async function hasOtherListener(folder: string, ownName: string): Promise<boolean> {
   for (const name of await readdir(folder)) {
     if (name === ownName || !LOCK_NAME.test(name)) continue;
-    const socket = connect(join(folder, name));
-    const failure = await once(socket, 'connect').then(() => undefined, errorCode);
-    socket.destroy();
-    if (!['ECONNREFUSED', 'ENOENT', 'ENOTSOCK'].includes(failure ?? '')) return true;
+    if (await isListening(join(folder, name))) return true;
     await rm(join(folder, name), { force: true });
   }
   return false;

@@ -5,10 +5,18 @@ import type { UnixMs } from '../../../shared/units.js';
 import type { TecSample } from '../../tec/sample.js';
 import { alertLog } from '../contents.js';
 import { recordTime } from '../record.js';
-import type { Checkpoints, RetentionMs } from '../store.js';
-import { liveCountLimit, THINNED_TIERS, Thinner, type ThinnedTier } from '../thinning.js';
+import type { Checkpoints, RetentionMs, Tier } from '../store.js';
+import {
+  type HistoryStep,
+  liveCountLimit,
+  rowLimit,
+  THINNED_TIERS,
+  Thinner,
+  type ThinnedTier,
+} from '../thinning.js';
+import { namesIn } from './files.js';
 import { Journal } from './journal.js';
-import { ThinnedHistory } from './thinned-history.js';
+import { asidesAmong, ThinnedHistory } from './thinned-history.js';
 
 /** Everything but samples. The journal holds what changed from each save to the next. */
 export interface StationFacts {
@@ -18,6 +26,10 @@ export interface StationFacts {
   controls?: Controls;
   /** By the wall clock. */
   retiredMs?: UnixMs | null;
+  /** For how long the store has run since then. */
+  retiredHours?: number;
+  /** Counts the changes of alerts and their deliveries, to tell whether the reserve or the journal is further on. */
+  alertSerial?: number;
 }
 
 const LENGTH_BYTES = 4;
@@ -35,30 +47,38 @@ export class StationData {
   facts: StationFacts = {};
   /** Changes that are in memory only. */
   unsavedCount = 0;
+  /** What the reserve must keep if the journal cannot be written. */
+  unsavedAlerts: StationFacts | null = null;
+  readonly thinned: Record<ThinnedTier, ThinnedHistory>;
+  readonly #folder: string | null;
   readonly #retention: RetentionMs;
   readonly #journal: Journal | null;
-  readonly #thinned: Record<ThinnedTier, ThinnedHistory>;
-  readonly #live: Buffer[] = [];
+  #live: Buffer[] = [];
   #thinner = new Thinner(null);
   #unsavedFacts: StationFacts | null = null;
   #savedUntilMs = -Infinity;
+  /** The journal cannot say that a record is gone. */
+  #needsSnapshot = false;
 
   constructor(folder: string | null, retention: RetentionMs) {
+    this.#folder = folder;
     this.#retention = retention;
     this.#journal = folder === null ? null : new Journal(join(folder, 'journal'));
-    this.#thinned = {
-      detail: new ThinnedHistory('detail', retention.detail, folder),
-      summary: new ThinnedHistory('summary', retention.summary, folder),
+    this.thinned = {
+      detail: new ThinnedHistory('detail', rowLimit('detail', retention), folder),
+      summary: new ThinnedHistory('summary', rowLimit('summary', retention), folder),
     };
   }
 
   async load(): Promise<void> {
-    for (const part of (await this.#journal?.read())?.flatMap(partsOf) ?? []) {
+    if (this.#folder === null || !this.#journal) return;
+    for (const part of (await this.#journal.read()).flatMap(partsOf)) {
       if (part[0] === JSON_START) this.facts = merge(this.facts, JSON.parse(String(part)) as StationFacts);
       else this.#addLive(part);
     }
-    this.#thinner = new Thinner(this.newestRecord);
-    for (const tier of THINNED_TIERS) await this.#thinned[tier].load();
+    const names = await namesIn(this.#folder);
+    this.#thinner = new Thinner(this.newestRecord, asidesAmong(names));
+    for (const tier of THINNED_TIERS) await this.thinned[tier].load(names);
   }
 
   get newestRecord(): Buffer | null {
@@ -69,16 +89,28 @@ export class StationData {
     return this.#thinner.newestMs;
   }
 
-  /** Gives the live record, or null if the sample is not the newest. */
-  addSample(sample: TecSample): Buffer | null {
-    const entries = this.#thinner.add(sample);
-    if (entries.length === 0) return null;
-    for (const { tier, record } of entries) {
-      if (tier === 'live') this.#addLive(record);
-      else this.#thinned[tier].add(record);
+  /** Gives the steps that it took: none if the sample was ignored. */
+  addSample(sample: TecSample, rewind?: boolean): HistoryStep[] {
+    const steps = this.#thinner.add(sample, rewind);
+    this.apply(steps);
+    return steps;
+  }
+
+  apply(steps: HistoryStep[]): void {
+    for (const step of steps) {
+      if ('action' in step) {
+        if (step.action === 'set-aside') this.keepLive(-Infinity, step.atMs - 1);
+        for (const tier of THINNED_TIERS) this.thinned[tier].add(step);
+      } else if (step.tier === 'live') this.#addLive(step.record);
+      else this.thinned[step.tier].add(step.record);
     }
-    if (this.#journal) this.unsavedCount++;
-    return this.newestRecord;
+    if (this.#journal && steps.length > 0) this.unsavedCount++;
+  }
+
+  keepLive(fromMs: UnixMs, toMs: UnixMs): void {
+    this.#live = this.liveRecords(fromMs, toMs);
+    this.#needsSnapshot = true;
+    this.update({});
   }
 
   /** Keeps `change`, which the caller must not touch again. */
@@ -87,36 +119,55 @@ export class StationData {
     if (!this.#journal) return;
     this.#unsavedFacts = merge(this.#unsavedFacts ?? {}, change);
     this.unsavedCount++;
+    if (change.alertSerial === undefined) return;
+    const { alerts, outbox } = this.facts.checkpoints ?? {};
+    this.unsavedAlerts = merge(this.unsavedAlerts ?? {}, {
+      alertSerial: change.alertSerial,
+      alerts: change.alerts ?? [],
+      checkpoints: { ...(alerts !== undefined && { alerts }), ...(outbox !== undefined && { outbox }) },
+    });
   }
 
   liveRecords(fromMs: UnixMs, toMs: UnixMs): Buffer[] {
     return this.#live.filter((record) => recordTime(record) >= fromMs && recordTime(record) <= toMs);
   }
 
-  thinnedRecords(tier: ThinnedTier, fromMs: UnixMs, toMs: UnixMs): Promise<Buffer[]> {
-    return this.#thinned[tier].read(fromMs, toMs);
+  async records(tier: Tier, fromMs: UnixMs, toMs: UnixMs, limit: number): Promise<Buffer[]> {
+    if (tier === 'live') return this.liveRecords(fromMs, toMs).slice(0, limit);
+    return this.thinned[tier].read(fromMs, toMs, limit);
   }
 
-  async save(): Promise<void> {
-    if (!this.#journal || this.unsavedCount === 0) return;
+  /** `controls` take effect only if they are saved. */
+  async save(controls?: Controls): Promise<void> {
+    if (!this.#journal) for (const tier of THINNED_TIERS) await this.thinned[tier].settle();
+    else if (this.unsavedCount > 0 || controls)
+      await this.#save(this.#journal, controls ? { controls } : null);
+    if (controls) this.facts = merge(this.facts, { controls });
+  }
+
+  async #save(journal: Journal, extra: StationFacts | null): Promise<void> {
+    if (this.#needsSnapshot) journal.markIncomplete();
+    this.#needsSnapshot = false;
     // Writes go on meanwhile, so what is to be saved is fixed here.
-    const { facts, unsavedCount } = this;
+    const { unsavedAlerts, unsavedCount } = this;
+    const facts = { ...this.facts, ...extra };
     const live = [...this.#live];
     const changes = toPayload(
-      this.#unsavedFacts,
+      extra ? { ...this.#unsavedFacts, ...extra } : this.#unsavedFacts,
       live.filter((record) => recordTime(record) > this.#savedUntilMs),
     );
     this.#unsavedFacts = null;
     this.#savedUntilMs = this.newestMs ?? -Infinity;
     try {
       // A journal that was ahead of the segments would lose a closed interval in a crash.
-      for (const tier of THINNED_TIERS) await this.#thinned[tier].save();
+      for (const tier of THINNED_TIERS) await this.thinned[tier].save();
     } catch (error) {
-      this.#journal.markIncomplete();
+      journal.markIncomplete();
       throw error;
     }
-    await this.#journal.save([changes], () => [toPayload(facts, []), toPayload(null, live)]);
+    await journal.save([changes], () => [toPayload(facts, []), toPayload(null, live)]);
     this.unsavedCount -= unsavedCount;
+    if (this.unsavedAlerts === unsavedAlerts) this.unsavedAlerts = null;
   }
 
   #addLive(record: Buffer): void {

@@ -1,11 +1,25 @@
-import { readdir, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { DAY_MS, HOUR_MS, type UnixMs } from '../../../shared/units.js';
+import type { UnixMs } from '../../../shared/units.js';
 import { recordTime } from '../record.js';
-import { intervalOf, type ThinnedTier } from '../thinning.js';
-import { append, fromFrames, readOrEmpty, toFrames, unlessMissing } from './files.js';
+import {
+  type Aside,
+  asideName,
+  asideNamed,
+  type AsideStep,
+  intervalOf,
+  intervalStart,
+  type ThinnedTier,
+} from '../thinning.js';
+import { fromFrames, readOrEmpty, replace, toFrames } from './files.js';
+import { Segments } from './segments.js';
 
-const SEGMENT_MS = { detail: HOUR_MS, summary: DAY_MS };
+const ASIDE_FILE = /^aside-(\d+-\d+)-(?:detail|summary)$/;
+
+/** What the names of a station's files say was set aside. */
+export function asidesAmong(names: string[]): Aside[] {
+  return [...new Set(names.flatMap((name) => ASIDE_FILE.exec(name)?.[1] ?? []))].map(asideNamed);
+}
 
 /**
  * One thinned tier of one station: append-only segment files, and in memory only what is not yet in them.
@@ -13,83 +27,157 @@ const SEGMENT_MS = { detail: HOUR_MS, summary: DAY_MS };
  */
 export class ThinnedHistory {
   readonly #tier: ThinnedTier;
-  readonly #retentionMs: number;
+  readonly #rowLimit: number;
   readonly #folder: string | null;
-  /** The start of each segment on disk, rising. */
-  #segments: UnixMs[] = [];
+  #segments: Segments;
   #unsaved: Buffer[] = [];
   #newestMs = -Infinity;
+  /** A step that must read files, and all that came after it. */
+  readonly #waiting: (Buffer | AsideStep)[] = [];
+  /** By name. Null for one whose file is to go. */
+  readonly #unsavedAsides = new Map<string, Buffer[] | null>();
 
-  constructor(tier: ThinnedTier, retentionMs: number, folder: string | null) {
+  constructor(tier: ThinnedTier, rowLimit: number, folder: string | null) {
     this.#tier = tier;
-    this.#retentionMs = retentionMs;
+    this.#rowLimit = rowLimit;
     this.#folder = folder;
+    this.#segments = new Segments(tier, folder ?? '');
   }
 
-  async load(): Promise<void> {
-    if (this.#folder === null) return;
-    const pattern = new RegExp(`^${this.#tier}-(\\d+)$`);
-    this.#segments = ((await unlessMissing(readdir(this.#folder))) ?? [])
-      .flatMap((name) => pattern.exec(name)?.slice(1).map(Number) ?? [])
-      .sort((a, b) => a - b);
-    for (const start of this.#segments.toReversed()) {
-      const newest = fromFrames(await readOrEmpty(this.#path(start))).at(-1);
-      if (!newest) continue;
-      this.#newestMs = recordTime(newest);
-      break;
+  /** `names` are those of the folder's files. */
+  async load(names: string[]): Promise<void> {
+    this.#segments = new Segments(this.#tier, this.#folder ?? '', names);
+    await this.#findNewest();
+  }
+
+  add(step: Buffer | AsideStep): void {
+    if (this.#waiting.length === 0 && Buffer.isBuffer(step)) this.#addRecord(step);
+    else this.#waiting.push(step);
+  }
+
+  /** Carries out the steps that wait. It only reads files, so it works on a full disk. */
+  async settle(): Promise<void> {
+    while (this.#waiting.length > 0) {
+      const [step] = this.#waiting;
+      if (Buffer.isBuffer(step)) this.#addRecord(step);
+      else await this.#moveAside(step);
+      this.#waiting.shift();
     }
   }
 
-  add(record: Buffer): void {
+  async read(fromMs: UnixMs, toMs: UnixMs, limit: number): Promise<Buffer[]> {
+    await this.settle();
+    const found: Buffer[] = [];
+    const collect = (records: Buffer[]): void => {
+      for (let i = indexFrom(records, fromMs); i < records.length && found.length < limit; i++) {
+        if (!(recordTime(records[i]) <= toMs)) break;
+        found.push(records[i]);
+      }
+    };
+    for await (const records of this.#segments.read(fromMs, toMs, await this.#excessRows())) {
+      collect(records);
+      if (found.length >= limit) return found;
+    }
+    collect(this.#unsaved);
+    return found;
+  }
+
+  async countRows(): Promise<number> {
+    return Math.min(this.#rowLimit, (await this.#segments.countRows()) + this.#unsaved.length);
+  }
+
+  get newestMs(): UnixMs {
+    return this.#newestMs;
+  }
+
+  /** For a tier that has been saved. */
+  async keepOnly(fromMs: UnixMs, toMs: UnixMs): Promise<void> {
+    await this.#segments.deleteBefore(fromMs);
+    if (toMs < this.#newestMs) await this.#takeFrom(toMs + 1);
+  }
+
+  /** Deletes first, which may be what makes room. Rows that move are written before their old file goes. */
+  async save(): Promise<void> {
+    await this.settle();
+    if (this.#unsaved.length > 0) await this.#segments.deleteRows(await this.#excessRows());
+    for (const [name, records] of this.#unsavedAsides) {
+      if (records === null) continue;
+      await replace(this.#asidePath(name), toFrames(records));
+      this.#unsavedAsides.delete(name);
+    }
+    while (this.#unsaved.length > 0) {
+      const records = this.#unsaved;
+      const lastMs = await this.#segments.appendSome(records);
+      this.#unsaved = records.slice(indexFrom(records, lastMs + 1));
+    }
+    await this.#segments.save();
+    for (const name of this.#unsavedAsides.keys()) {
+      await rm(this.#asidePath(name), { force: true });
+      this.#unsavedAsides.delete(name);
+    }
+  }
+
+  #addRecord(record: Buffer): void {
     const timeMs = recordTime(record);
     // Segments are saved before the journal, so after a crash an interval can be closed a second time.
     if (intervalOf(this.#tier, timeMs) <= intervalOf(this.#tier, this.#newestMs)) return;
     this.#newestMs = timeMs;
-    this.#unsaved.push(record);
-    while (recordTime(this.#unsaved[0]) < this.#oldestKeptMs) this.#unsaved.shift();
+    if (this.#unsaved.push(record) > this.#rowLimit) this.#unsaved.shift();
   }
 
-  async read(fromMs: UnixMs, toMs: UnixMs): Promise<Buffer[]> {
-    fromMs = Math.max(fromMs, this.#oldestKeptMs);
-    const parts: Buffer[][] = [];
-    for (const start of this.#segments) {
-      if (start > toMs || start + SEGMENT_MS[this.#tier] <= fromMs) continue;
-      parts.push(fromFrames(await readOrEmpty(this.#path(start))));
+  /** How many of the oldest rows on disk are beyond the retention. */
+  async #excessRows(): Promise<number> {
+    if (this.#segments.mostRows + this.#unsaved.length <= this.#rowLimit) return 0;
+    return Math.max(0, (await this.#segments.countRows()) + this.#unsaved.length - this.#rowLimit);
+  }
+
+  async #moveAside(step: AsideStep): Promise<void> {
+    const name = asideName(step);
+    const cutMs = intervalStart(this.#tier, step.atMs);
+    if (step.action === 'set-aside') return void this.#unsavedAsides.set(name, await this.#takeFrom(cutMs));
+    if (step.action === 'bring-back') {
+      const aside = this.#unsavedAsides.get(name) ?? (await this.#readAside(name));
+      const returning = aside.slice(0, indexFrom(aside, cutMs));
+      const present = await this.#takeFrom(intervalStart(this.#tier, step.fromMs));
+      const intervalOfRecord = (record: Buffer): number => intervalOf(this.#tier, recordTime(record));
+      // The sort is stable, and the first of each interval is the one that stays.
+      const merged = [...returning, ...present].sort((a, b) => intervalOfRecord(a) - intervalOfRecord(b));
+      for (const record of merged) this.#addRecord(record);
     }
-    // An append that failed half way is repeated whole, so a record can be there twice.
-    let previousMs = -Infinity;
-    return [...parts, this.#unsaved].flat().filter((record) => {
-      const timeMs = recordTime(record);
-      if (timeMs <= previousMs) return false;
-      previousMs = timeMs;
-      return timeMs >= fromMs && timeMs <= toMs;
-    });
+    if (this.#folder === null) this.#unsavedAsides.delete(name);
+    else this.#unsavedAsides.set(name, null);
   }
 
-  /** Deletes first, which may be what makes room. */
-  async save(): Promise<void> {
-    while (this.#segments.length > 0 && this.#segments[0] + SEGMENT_MS[this.#tier] <= this.#oldestKeptMs) {
-      await rm(this.#path(this.#segments[0]), { force: true });
-      this.#segments.shift();
-    }
-    for (const start of new Set(this.#unsaved.map((record) => this.#segmentOf(record)))) {
-      const records = new Set(this.#unsaved.filter((record) => this.#segmentOf(record) === start));
-      if (!this.#segments.includes(start)) this.#segments.push(start);
-      await append(this.#path(start), toFrames([...records]));
-      this.#unsaved = this.#unsaved.filter((record) => !records.has(record));
-    }
+  async #takeFrom(fromMs: UnixMs): Promise<Buffer[]> {
+    const records = (await this.#segments.takeFrom(fromMs)).concat(this.#unsaved);
+    const taken = records.splice(indexFrom(records, fromMs));
+    this.#unsaved = records;
+    // Should this fail, the rows must not have been lost on the way.
+    await this.#findNewest().catch(() => (this.#newestMs = intervalStart(this.#tier, fromMs) - 1));
+    return taken;
   }
 
-  get #oldestKeptMs(): UnixMs {
-    return this.#newestMs - this.#retentionMs;
+  async #findNewest(): Promise<void> {
+    const newest = this.#unsaved.at(-1) ?? (await this.#segments.newestRecord());
+    this.#newestMs = newest ? recordTime(newest) : -Infinity;
   }
 
-  #segmentOf(record: Buffer): UnixMs {
-    const timeMs = recordTime(record);
-    return timeMs - (timeMs % SEGMENT_MS[this.#tier]);
+  async #readAside(name: string): Promise<Buffer[]> {
+    return this.#folder === null ? [] : fromFrames(await readOrEmpty(this.#asidePath(name)));
   }
 
-  #path(start: UnixMs): string {
-    return join(this.#folder ?? '', `${this.#tier}-${start}`);
+  #asidePath(name: string): string {
+    return join(this.#folder ?? '', `aside-${name}-${this.#tier}`);
   }
+}
+
+/** The place of the first record that is not older than `timeMs`. */
+function indexFrom(records: Buffer[], timeMs: UnixMs): number {
+  let [low, high] = [0, records.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (recordTime(records[middle]) >= timeMs) high = middle;
+    else low = middle + 1;
+  }
+  return low;
 }

@@ -27,8 +27,9 @@ const ENDPOINT_PATTERN = /^(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::(\d{1,5}))?$/i;
 /** Never quotes the URL: a mistyped one can have its password anywhere. */
 function badUrl(cause: string): InputError {
   return new InputError(
-    `The Redis URL ${cause}. Use redis://[USER:PASSWORD@]HOST[:PORT][/DATABASE], ` +
-      'redis+sentinel://HOST:PORT,HOST:PORT/MASTER or redis+cluster://HOST:PORT,HOST:PORT, and rediss for TLS.',
+    `The Redis URL ${cause}. Use redis://HOST:PORT, redis://HOST:PORT/DATABASE, ` +
+      'redis+sentinel://HOST:PORT,HOST:PORT/MASTER or redis+cluster://HOST:PORT,HOST:PORT, and rediss for TLS. ' +
+      'A user and a password go before the host, as in any URL; the password can also be set as redis_password.',
   );
 }
 

@@ -1,8 +1,9 @@
 import type { Alert } from '../../../shared/alerts.js';
+import type { StationState } from '../../../shared/station.js';
 import { ALERT_LOG_SIZE, alertLog } from '../contents.js';
 import { recordTime } from '../record.js';
 import type { Checkpoints, RetentionMs, StationWrite, Tier } from '../store.js';
-import type { TierEntry } from '../thinning.js';
+import { asideName, type HistoryStep, rowLimit } from '../thinning.js';
 import type { ScriptArgument } from './scripts.js';
 
 /** Keeps one call short when a long queue drains, since Redis serves nobody else meanwhile. */
@@ -11,7 +12,9 @@ const BATCH_ENTRIES = 64;
 const ENTRY_OVERHEAD_BYTES = 200;
 const SHED_ORDER: Tier[] = ['live', 'detail', 'summary'];
 
-const sizeOf = ({ record }: TierEntry): number => record.length + ENTRY_OVERHEAD_BYTES;
+const tierOf = (step: HistoryStep): Tier | null => ('tier' in step ? step.tier : null);
+const sizeOf = (step: HistoryStep): number =>
+  ('record' in step ? step.record.length : 0) + ENTRY_OVERHEAD_BYTES;
 
 export interface Steps {
   /** For the write script. */
@@ -23,7 +26,7 @@ export interface Steps {
 /** What one station has written and not yet sent. Only the newest state and checkpoints are kept. */
 export class Backlog {
   readonly #retention: RetentionMs;
-  #entries: TierEntry[] = [];
+  #entries: HistoryStep[] = [];
   #bytes = 0;
   #alerts: Alert[] = [];
   #state: string | null = null;
@@ -42,14 +45,14 @@ export class Backlog {
 
   /** Samples and alerts. */
   get count(): number {
-    return this.#entries.reduce((sum, { tier }) => sum + Number(tier === 'live'), this.#alerts.length);
+    return this.#entries.reduce((sum, entry) => sum + Number(tierOf(entry) === 'live'), this.#alerts.length);
   }
 
   get isEmpty(): boolean {
     return this.#entries.length + this.#alerts.length === 0 && !this.#stateIsDue && !this.#dueCheckpoints;
   }
 
-  add(entries: TierEntry[], { alerts, state, checkpoints }: StationWrite): void {
+  add(entries: HistoryStep[], { alerts, state, checkpoints }: StationWrite): void {
     for (const entry of entries) {
       this.#entries.push(entry);
       this.#bytes += sizeOf(entry);
@@ -64,6 +67,11 @@ export class Backlog {
     this.#dueCheckpoints = { ...this.#dueCheckpoints, ...given };
   }
 
+  /** Those firing by the latest state, or null if there has been none. */
+  get firing(): Alert[] | null {
+    return this.#state === null ? null : (JSON.parse(this.#state) as StationState).alerts;
+  }
+
   /** For when Redis has lost them. */
   repeatStateAndCheckpoints(): void {
     this.#stateIsDue = this.#state !== null;
@@ -74,10 +82,8 @@ export class Backlog {
   take(): Steps {
     const steps: Steps = { args: [], count: 0 };
     for (const entry of this.#entries.splice(0, BATCH_ENTRIES)) {
-      const timeMs = recordTime(entry.record);
-      const oldestKeptMs = Math.max(0, Math.ceil(timeMs - this.#retention[entry.tier]));
-      steps.args.push(entry.tier, timeMs, oldestKeptMs, entry.record);
-      if (entry.tier === 'live') steps.count++;
+      steps.args.push(...this.#argumentsOf(entry));
+      if (tierOf(entry) === 'live') steps.count++;
       this.#bytes -= sizeOf(entry);
     }
     if (this.#entries.length > 0) return steps;
@@ -93,6 +99,17 @@ export class Backlog {
     return steps;
   }
 
+  #argumentsOf(step: HistoryStep): ScriptArgument[] {
+    if ('action' in step) return [step.action, asideName(step), step.fromMs, step.atMs];
+    const { tier, record } = step;
+    const timeMs = recordTime(record);
+    const bound =
+      tier === 'live'
+        ? Math.max(0, Math.ceil(timeMs - this.#retention.live))
+        : rowLimit(tier, this.#retention);
+    return [tier, timeMs, bound, record];
+  }
+
   /**
    * Frees a tenth, and gives the number of records dropped. The oldest full-rate samples go first, so that
    * a long outage leaves a coarser history rather than a hole. The newest sample always stays.
@@ -103,7 +120,7 @@ export class Backlog {
     const newest = this.#entries.at(-1);
     for (const tier of SHED_ORDER) {
       this.#entries = this.#entries.filter((entry) => {
-        if (this.#bytes <= targetBytes || entry.tier !== tier || entry === newest) return true;
+        if (this.#bytes <= targetBytes || tierOf(entry) !== tier || entry === newest) return true;
         this.#bytes -= sizeOf(entry);
         return false;
       });

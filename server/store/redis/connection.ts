@@ -1,24 +1,39 @@
 import { Cluster } from 'ioredis';
 import type { Logger } from 'pino';
 import { Subject } from 'rxjs';
+import { errorMessage } from '../../../shared/errors.js';
 import { InputError } from '../../input-error.js';
 import { FORMAT_VERSION, unknownFormat } from '../contents.js';
 import { StoreUnavailableError } from '../store.js';
 import type { Endpoint } from './address.js';
 import { BurstCork } from './burst-cork.js';
 import { connectForCommands, type Client, type ClientSettings } from './clients.js';
-import { describeFailure, findSocketError } from './failures.js';
+import { describeFailure, findSocketError, refusalIn } from './failures.js';
 import { FORMAT_KEY } from './keys.js';
 import { SCRIPTS, type ScriptArgument, type ScriptName } from './scripts.js';
 
 /** The methods that `defineCommand` adds to a client. */
 type ScriptMethods = Record<`${ScriptName}Buffer`, (...args: ScriptArgument[]) => Promise<unknown>>;
 
+/** Each master of a Cluster has its own limit. */
+async function checkMemory(cluster: Cluster): Promise<void> {
+  // A node that is away must not hold up the check of the connection.
+  const nodes = cluster.nodes('master').filter(({ status }) => status === 'ready' || status === 'wait');
+  for (const info of await Promise.all(nodes.map((node) => node.info('memory')))) {
+    const [used, uncounted, limit] = ['used_memory', 'mem_not_counted_for_evict', 'maxmemory'].map((name) =>
+      Number(new RegExp(`^${name}:(\\d+)`, 'm').exec(info)?.[1]),
+    );
+    if (limit > 0 && used - uncounted > limit) throw new Error('OOM');
+  }
+}
+
 /** The connection for commands. It lets none through until Redis answers and has our storage format. */
 export class Connection {
   /** Emits when Redis has become usable: true after an outage, false if the first attempt succeeded. */
   readonly opened = new Subject<boolean>();
   readonly settings: ClientSettings;
+  /** Why Redis answers and takes no writes. A process that only reads learns it too. */
+  refusal: string | null = null;
   readonly #log: Logger;
   readonly #client: Client;
   readonly #cork = new BurstCork();
@@ -92,6 +107,7 @@ export class Connection {
     this.#checking = true;
     try {
       await this.#checkFormat();
+      await this.#checkWrites();
       if (this.#problem === null || this.#closed) return;
       const afterOutage = this.#firstAttempt === null;
       this.#settle(null);
@@ -116,10 +132,19 @@ export class Connection {
     // ioredis carries on in database 0 when its own SELECT fails.
     if (database !== 0 && this.#problem !== null) await this.#client.select(database);
     const version = await this.#client.get(FORMAT_KEY);
-    if (version === null) {
-      // Whoever cannot write this cannot write data either, but may still read.
-      await this.#client.set(FORMAT_KEY, FORMAT_VERSION, 'NX').catch(() => {});
-    } else if (version !== String(FORMAT_VERSION)) throw unknownFormat(`Redis at ${label}`, version);
+    if (version !== null && version !== String(FORMAT_VERSION))
+      throw unknownFormat(`Redis at ${label}`, version);
+  }
+
+  /** Redis refuses this write as any other, even when it would change nothing. Reading may still work. */
+  async #checkWrites(): Promise<void> {
+    try {
+      await this.#client.set(FORMAT_KEY, FORMAT_VERSION, 'NX');
+      if (this.#client instanceof Cluster) await checkMemory(this.#client);
+      this.refusal = null;
+    } catch (error) {
+      this.refusal = refusalIn(errorMessage(error)) && describeFailure(this.settings.address, error);
+    }
   }
 
   /** What this finds goes into the message of the next attempt that fails. */

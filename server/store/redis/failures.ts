@@ -14,12 +14,25 @@ const CAUSES: [RegExp, string][] = [
   [/ECONNREFUSED/, 'the connection was refused'],
   [/ENOTFOUND|EAI_AGAIN/, 'the host name is unknown'],
   [/\bOOM\b/, 'it is out of memory (raise maxmemory, or shorten the retention)'],
+  [/MISCONF/, 'it takes no writes because it cannot save to its own disk (MISCONF)'],
   [/READONLY/, 'it is a read-only replica'],
   [/MOVED|CROSSSLOT/, 'it is part of a Cluster (use redis+cluster://)'],
   [/cluster support disabled/, 'it is not a Cluster (use redis://)'],
   [/Socket timeout|ETIMEDOUT|^timeout$/, 'it does not answer'],
   [/max retries per request|Connection is closed|isn't writeable|ECONNRESET|EPIPE/, LOST],
 ];
+
+const REFUSALS: [RegExp, string][] = [
+  [/\bOOM\b|out of memory/, 'Redis is out of memory: it has reached its memory limit (maxmemory)'],
+  [/MISCONF/, 'Redis cannot save to its disk'],
+  [/NOREPLICAS/, 'Redis has too few replicas'],
+];
+
+/** Why a Redis that answers takes nobody's writes, for anyone's eyes. Null for any other failure. */
+export function refusalIn(message: string): string | null {
+  const cause = REFUSALS.find(([pattern]) => pattern.test(message))?.[1];
+  return cause ? `${cause}, so nothing new can be stored.` : null;
+}
 
 /** An AggregateError, from a name with several addresses, has a code and no message. */
 const messageOf = (error: unknown): string =>

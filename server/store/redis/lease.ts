@@ -1,13 +1,15 @@
 import type { Logger } from 'pino';
+import type { Alert } from '../../../shared/alerts.js';
 import { errorMessage } from '../../../shared/errors.js';
 import type { UnixMs } from '../../../shared/units.js';
-import { retiredLifetimeMs } from '../contents.js';
+import { alertLog, retiredLifetimeHours } from '../contents.js';
 import type { Checkpoints, RetentionMs, StationLease, StationWrite } from '../store.js';
-import { liveCountLimit, Thinner } from '../thinning.js';
+import { type Aside, liveCountLimit, Thinner } from '../thinning.js';
+import { alertsToRestore } from './alert-repair.js';
 import { Backlog, type Steps } from './backlog.js';
 import { RETRY_MS } from './clients.js';
 import type { Connection } from './connection.js';
-import { channelName, stationKeys } from './keys.js';
+import { channelName, stationKey, stationKeys } from './keys.js';
 import { WRITE_FENCED, WRITE_STORED } from './scripts.js';
 import { waitAtMost } from './wait.js';
 import type { WriteBudget } from './write-budget.js';
@@ -27,6 +29,7 @@ export interface Grant {
   fence: number;
   newestRecord: Buffer | null;
   checkpoints: Checkpoints;
+  asides: Aside[];
 }
 
 /** One call of the write script. It never changes, so Redis knows a repeat by its number. */
@@ -41,6 +44,8 @@ interface Batch extends Steps {
 /** Acknowledged batches are kept this long, in case Redis crashes before it has saved or replicated them. */
 const RESEND_WINDOW_MS = 10_000;
 const RESEND_WINDOW_BATCHES = 256;
+/** Alerts are kept for longer, in case Redis comes back from an old snapshot. */
+const REMEMBERED_ALERTS = 50;
 const RELEASE_WAIT_MS = 2000;
 
 /** Sends one station's writes in order, one batch at a time. Every batch renews the lease. */
@@ -70,6 +75,8 @@ export class RedisLease implements StationLease {
   #renewedMs = performance.now();
   /** Redis has lost batches, and the next one must be taken although it does not follow on. */
   #resuming = false;
+  #latestAlerts: Alert[] = [];
+  #alertsNeedRepair = false;
   #sending = false;
   #over = false;
   #refusedWrite = false;
@@ -82,7 +89,7 @@ export class RedisLease implements StationLease {
     this.#context = context;
     this.#keys = stationKeys(station);
     this.#channel = channelName(context.connection.settings.address.database, 'changes');
-    this.#thinner = new Thinner(grant.newestRecord);
+    this.#thinner = new Thinner(grant.newestRecord, grant.asides);
     this.#backlog = new Backlog(context.retention, grant.checkpoints);
     this.checkpoints = grant.checkpoints;
     this.newestMs = this.#thinner.newestMs;
@@ -95,12 +102,21 @@ export class RedisLease implements StationLease {
     return this.#unacknowledged.reduce((sum, { count }) => sum + count, this.#backlog.count);
   }
 
+  /** Whether any write is not stored yet. */
+  get isBehind(): boolean {
+    return this.#storedCount < this.#writeCount;
+  }
+
   write(write: StationWrite): void {
     if (this.#over || this.ending) {
       this.#refusedWrite = true;
       return;
     }
-    this.#backlog.add(write.sample ? this.#thinner.add(write.sample) : [], write);
+    this.#backlog.add(write.sample ? this.#thinner.add(write.sample, write.rewind) : [], write);
+    if (write.alerts?.length) {
+      const changes = [...this.#latestAlerts, ...structuredClone(write.alerts)];
+      this.#latestAlerts = alertLog(changes).slice(0, REMEMBERED_ALERTS);
+    }
     if (this.#backlog.isEmpty) return;
     this.#writeCount++;
     if (this.#sending) this.#context.budget.update(this.#backlog);
@@ -146,12 +162,30 @@ export class RedisLease implements StationLease {
         if (reply === WRITE_STORED) this.#acknowledge(batch);
         else if (reply === WRITE_FENCED) this.#lose();
         else this.#rewindTo(reply);
+        if (this.#alertsNeedRepair && this.#unacknowledged.length === 0) await this.#repairAlerts();
       } catch (error) {
         this.problem = errorMessage(error);
         await new Promise((resolve) => setTimeout(resolve, RETRY_MS).unref());
       }
-    } while (!this.#over && (this.#unacknowledged.length > 0 || !this.#backlog.isEmpty || this.ending));
+    } while (!this.#over && this.#hasMoreToSend);
     this.#sending = false;
+  }
+
+  get #hasMoreToSend(): boolean {
+    return (
+      this.#unacknowledged.length > 0 ||
+      !this.#backlog.isEmpty ||
+      this.ending !== null ||
+      this.#alertsNeedRepair
+    );
+  }
+
+  async #repairAlerts(): Promise<void> {
+    const key = stationKey(this.#station, 'alerts');
+    const texts = await this.#context.connection.run((client) => client.hvals(key));
+    const logged = texts.map((json) => JSON.parse(json) as Alert);
+    this.#backlog.add([], { alerts: alertsToRestore(logged, this.#latestAlerts, this.#backlog.firing) });
+    this.#alertsNeedRepair = false;
   }
 
   #nextBatch(): Batch {
@@ -161,7 +195,7 @@ export class RedisLease implements StationLease {
     const releases = isLast && this.ending !== null;
     if (releases) args.push('release', '', '', '');
     if (releases && this.ending === 'retire') {
-      args.push('retire', Math.ceil(retiredLifetimeMs(this.#context.retention)), '', '');
+      args.push('retire', retiredLifetimeHours(this.#context.retention), '', '');
     }
     const writeCount = isLast ? this.#writeCount : 0;
     return { args, count, number: ++this.#batchCount, writeCount, releases };
@@ -197,11 +231,12 @@ export class RedisLease implements StationLease {
     this.#backlog.repeatStateAndCheckpoints();
     this.#resuming = true;
     const whole = this.#unacknowledged[0].number === lastStoredBatch + 1;
+    this.#alertsNeedRepair ||= !whole;
     this.#context.log.warn(
       { station: this.#station },
       whole
         ? 'Redis lost the latest writes. They are being sent again.'
-        : 'Redis lost data. The state, the checkpoints and the latest writes are being sent again.',
+        : 'Redis lost data. The state, the checkpoints, the alerts and the latest writes are being sent again.',
     );
   }
 

@@ -1,5 +1,7 @@
 import { InputError } from '../../input-error.js';
-import { StoreUnavailableError, type Checkpoints, type StoreHealth } from '../store.js';
+import { StoreUnavailableError, type Checkpoints, type Job, type StoreHealth } from '../store.js';
+import { asideNamed } from '../thinning.js';
+import { RedisJobLease } from './job-lease.js';
 import { stationKeys, STATIONS_KEY, WORKERS_KEY } from './keys.js';
 import { RedisLease, type LeaseContext } from './lease.js';
 import { waitAtMost } from './wait.js';
@@ -8,9 +10,10 @@ const CHECKPOINT_FIELD = 'checkpoint:';
 export const CLOSE_WAIT_MS = 3000;
 const DROP_LOG_INTERVAL_MS = 10_000;
 
-type ClaimReply = [fence: number, newestRecord: Buffer | null, fields: Buffer[]] | null;
+type ClaimReply =
+  [fence: number, newestRecord: Buffer | null, fields: Buffer[], asideFields: Buffer[]] | null;
 
-function checkpointsIn(fields: Buffer[]): Checkpoints {
+export function checkpointsIn(fields: Buffer[]): Checkpoints {
   const checkpoints: Record<string, string> = {};
   for (let i = 0; i < fields.length; i += 2) {
     const name = String(fields[i]);
@@ -20,11 +23,12 @@ function checkpointsIn(fields: Buffer[]): Checkpoints {
   return checkpoints;
 }
 
-/** The stations that one worker holds. */
+/** The stations and jobs that one worker holds. */
 export class Leases {
   readonly #context: LeaseContext;
   readonly #graceMs: number;
   readonly #held = new Map<string, RedisLease>();
+  readonly #jobs = new Map<Job, RedisJobLease>();
   readonly #claiming = new Set<string>();
   /** Until when claims are held back, so that after an outage the owners return first with their queues. */
   #graceEndMs = 0;
@@ -32,6 +36,8 @@ export class Leases {
   #loggedProblem: string | null = null;
   #loggedDrops = { count: 0, timeMs: -Infinity };
   #closed = false;
+  /** What closing had to give up. */
+  lost: string | null = null;
 
   constructor(context: LeaseContext, graceMs: number) {
     this.#context = context;
@@ -65,20 +71,34 @@ export class Leases {
       this.#graceMs,
     ]);
     if (!reply || this.#closed) return null;
-    const [fence, newestRecord, fields] = reply;
+    const [fence, newestRecord, fields, asideFields] = reply;
+    const asides = [...new Set(asideFields.map((field) => String(field).split(':')[0]))].map(asideNamed);
     const lease = new RedisLease(
       station,
-      { fence, newestRecord, checkpoints: checkpointsIn(fields) },
+      { fence, newestRecord, checkpoints: checkpointsIn(fields), asides },
       this.#context,
     );
     this.#held.set(station, lease);
-    void lease.ended.then(() => {
-      this.#held.delete(station);
-      // If this fails, a name without a state stays in the set, and readers skip it.
-      if (lease.ending === 'retire')
-        connection.run((client) => client.srem(STATIONS_KEY, station)).catch(() => {});
-    });
+    void lease.ended.then(() => this.#held.delete(station));
     return lease;
+  }
+
+  async claimJob(job: Job): Promise<RedisJobLease | null> {
+    if (this.#closed || this.#jobs.get(job)?.isOver === false) return null;
+    if (this.#context.connection.problem === null && performance.now() < this.#graceEndMs) return null;
+    const lease = new RedisJobLease(job, this.#context);
+    this.#jobs.set(job, lease);
+    return (await lease.take()) ? lease : null;
+  }
+
+  /** To be called each hour. A retired station stays in the set, without a state, until it is deleted. */
+  async ageRetired(): Promise<void> {
+    const { connection } = this.#context;
+    for (const station of await connection.run((client) => client.smembers(STATIONS_KEY))) {
+      if (this.#held.has(station) || !(await connection.script('ageRetired', stationKeys(station), [])))
+        continue;
+      await connection.run((client) => client.srem(STATIONS_KEY, station));
+    }
   }
 
   async announce(): Promise<string[]> {
@@ -99,6 +119,7 @@ export class Leases {
   maintain(): void {
     const { connection, leaseMs } = this.#context;
     for (const lease of this.#held.values()) lease.renewIfIdleFor(leaseMs / 5);
+    for (const job of this.#jobs.values()) void job.renew();
     // In a Cluster the list has its own node, which can lose it unnoticed by any lease.
     const stations = [...this.#held].filter(([, lease]) => !lease.ending).map(([station]) => station);
     if (stations.length > 0) connection.run((client) => client.sadd(STATIONS_KEY, stations)).catch(() => {});
@@ -120,13 +141,21 @@ export class Leases {
     const leave = (): Promise<unknown> => connection.run((client) => client.zrem(WORKERS_KEY, workerId));
     await waitAtMost(
       CLOSE_WAIT_MS,
-      Promise.all(leases.map(({ ended }) => ended))
+      Promise.all([
+        ...leases.map(({ ended }) => ended),
+        ...[...this.#jobs.values()].map((job) => job.release()),
+      ])
         .then(leave)
         .catch(() => {}),
     );
-    const { queuedWrites } = this.health();
-    if (queuedWrites > 0)
-      log.error({ dropped: queuedWrites }, 'Closing with writes that never reached Redis.');
+    const { queuedWrites, problem } = this.health();
+    const behind = [...this.#held.values()].filter((lease) => lease.isBehind).length;
+    if (behind > 0) {
+      this.lost =
+        `Lost at closing: ${queuedWrites} epochs and alerts, and the latest status and calibration, of ` +
+        `${behind} station(s) never reached Redis. ${connection.problem ?? problem ?? 'It was too slow'}.`;
+      log.error({ dropped: queuedWrites }, this.lost);
+    }
     this.#logDrops();
     for (const lease of leases) lease.abandon();
   }

@@ -24,6 +24,7 @@ export function parseChange(message: Buffer): StoreChange {
     case 'controls':
       return { kind, station, controls: parseControls(String(body)) };
     case 'retired':
+    case 'rewound':
       return { kind, station };
     default:
       throw new Error('The message is of an unknown kind.');

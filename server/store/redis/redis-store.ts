@@ -1,24 +1,33 @@
 import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
-import { filter, map } from 'rxjs';
+import { filter, map, mergeMap } from 'rxjs';
 import type { Alert, Controls } from '../../../shared/alerts.js';
+import type { NetworkMap } from '../../../shared/map.js';
 import type { StationState } from '../../../shared/station.js';
-import type { UnixMs } from '../../../shared/units.js';
+import { HOUR_MS, type UnixMs } from '../../../shared/units.js';
 import type { Ephemeris } from '../../gnss/ephemeris.js';
 import type { TecSample } from '../../tec/sample.js';
 import { alertLog, isControlChange, parseControls } from '../contents.js';
+import { decodeMap } from '../map-record.js';
 import { decodeRecord } from '../record.js';
 import { parseRedisUrl } from './address.js';
 import { Connection } from './connection.js';
+import { refusalIn } from './failures.js';
 import { Feed } from './feed.js';
 import { channelName, stationKey, STATIONS_KEY } from './keys.js';
 import { CLOSE_WAIT_MS, Leases } from './leases.js';
+import { mapLease, readMapRecord, readMapTimes } from './maps.js';
 import { parseChange } from './messages.js';
+import { readRecords } from './records.js';
 import { SharedEphemerides } from './shared-ephemerides.js';
 import { waitAtMost } from './wait.js';
 import { WriteBudget } from './write-budget.js';
 import {
   DEFAULT_RETENTION_MS,
+  type JobLease,
+  MAP_KINDS,
+  type MapKind,
+  type MapLease,
   type RetentionMs,
   type StationLease,
   type Store,
@@ -29,7 +38,7 @@ import {
 } from '../store.js';
 import { toStoredSample } from '../thinning.js';
 
-const DEFAULT_LIMITS = {
+export const DEFAULT_LIMITS = {
   /** A killed or frozen worker's stations are free after this long. */
   leaseMs: 8000,
   /** After an outage, how long a station is left to its owner. */
@@ -63,13 +72,16 @@ class RedisStore implements Store {
   readonly workerId = randomUUID();
   readonly changes;
   readonly controlChanges;
+  readonly mapChanges;
   readonly ephemerides;
+  readonly claimGraceMs: number;
 
   readonly #connection: Connection;
   readonly #leases: Leases;
   readonly #ephemerides: SharedEphemerides;
-  readonly #feeds: Feed<StoreChange>[];
+  readonly #feeds: { problem: string | null }[];
   readonly #timer: NodeJS.Timeout;
+  readonly #retirementTimer: NodeJS.Timeout;
   #closed: Promise<void> | null = null;
 
   constructor({ url, ca, password, log, ...options }: RedisStoreOptions) {
@@ -78,6 +90,8 @@ class RedisStore implements Store {
     const connection = new Connection({ address: parseRedisUrl(url, password), ca, silenceMs }, log);
     const budget = new WriteBudget(queueBytes);
     this.#connection = connection;
+    // Redis gives its uptime in whole seconds.
+    this.claimGraceMs = graceMs + 1000;
     this.#leases = new Leases(
       { connection, budget, workerId: this.workerId, leaseMs, retention, log },
       graceMs,
@@ -87,7 +101,11 @@ class RedisStore implements Store {
 
     const everything = new Feed(connection, ['changes', 'controls'], parseChange, log);
     const controls = new Feed(connection, ['controls'], parseChange, log);
-    this.#feeds = [everything, controls];
+    const maps = new Feed(connection, ['maps'], String, log);
+    this.#feeds = [everything, controls, maps];
+    this.mapChanges = maps.items.pipe(
+      mergeMap((heard) => MAP_KINDS.filter((kind) => kind === (heard ?? kind))),
+    );
     this.changes = everything.items.pipe(orResync);
     this.controlChanges = controls.items.pipe(orResync, filter(isControlChange));
 
@@ -96,10 +114,24 @@ class RedisStore implements Store {
       this.#leases.maintain();
       void this.#ephemerides.flush();
     }, leaseMs / 4).unref();
+    // An hour that is missed only makes the data stay longer.
+    this.#retirementTimer = setInterval(
+      () => void this.#leases.ageRetired().catch(() => {}),
+      HOUR_MS,
+    ).unref();
   }
 
   claim(station: string): Promise<StationLease | null> {
     return this.#leases.claim(station);
+  }
+
+  async claimMap(): Promise<MapLease | null> {
+    const lease = await this.#leases.claimJob('map');
+    return lease && mapLease(this.#connection, lease);
+  }
+
+  claimArchive(): Promise<JobLease | null> {
+    return this.#leases.claimJob('archive');
   }
 
   announce(): Promise<string[]> {
@@ -124,14 +156,28 @@ class RedisStore implements Store {
     return entries.map(([, [, record]]) => decodeRecord(record).sample).at(0) ?? null;
   }
 
-  async samples(station: string, tier: Tier, fromMs: UnixMs, toMs: UnixMs): Promise<StoredSample[]> {
-    const first = Math.max(0, Math.ceil(fromMs));
-    const last = Math.min(Number.MAX_SAFE_INTEGER, Math.floor(toMs));
-    if (!(first <= last)) return [];
-    const entries = await this.#connection.run((client) =>
-      client.xrangeBuffer(stationKey(station, tier), first, last),
-    );
-    return entries.map(([, [, record]]) => toStoredSample(tier, record));
+  async samples(
+    station: string,
+    tier: Tier,
+    fromMs: UnixMs,
+    toMs: UnixMs,
+    limit = Infinity,
+  ): Promise<StoredSample[]> {
+    const records = await readRecords(this.#connection, stationKey(station, tier), fromMs, toMs, limit);
+    return records.map((record) => toStoredSample(tier, record));
+  }
+
+  newestMap(kind: MapKind): Promise<NetworkMap | null> {
+    return this.map(kind, 'newest');
+  }
+
+  mapTimes(kind: MapKind): Promise<UnixMs[]> {
+    return readMapTimes(this.#connection, kind);
+  }
+
+  async map(kind: MapKind, which: UnixMs | 'newest'): Promise<NetworkMap | null> {
+    const record = await readMapRecord(this.#connection, kind, which);
+    return record && decodeMap(record);
   }
 
   async alerts(station: string): Promise<Alert[]> {
@@ -154,10 +200,21 @@ class RedisStore implements Store {
     }
   }
 
+  writeProblem(): string | null {
+    return refusalIn(this.health().problem ?? '');
+  }
+
+  lostAtClose(): string | null {
+    return this.#leases.lost;
+  }
+
   health(): StoreHealth {
     const health = this.#leases.health();
     const feedProblem = this.#feeds.find(({ problem }) => problem !== null)?.problem ?? null;
-    return { ...health, problem: this.#connection.problem ?? health.problem ?? feedProblem };
+    return {
+      ...health,
+      problem: this.#connection.problem ?? health.problem ?? this.#connection.refusal ?? feedProblem,
+    };
   }
 
   close(): Promise<void> {
@@ -166,6 +223,7 @@ class RedisStore implements Store {
       waitAtMost(CLOSE_WAIT_MS, this.#ephemerides.flush()),
     ]).then(() => {
       clearInterval(this.#timer);
+      clearInterval(this.#retirementTimer);
       this.#connection.close();
     }));
   }

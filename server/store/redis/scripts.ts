@@ -3,18 +3,30 @@
  * only if that write can grow the data, so each script begins with such a write and is stored whole or not.
  */
 import { ALERT_LOG_SIZE, EPHEMERIS_LIMIT } from '../contents.js';
+import { ORBIT_LIFE_SECONDS } from '../ephemeris-memory.js';
+import { MAP_HISTORY_SIZE } from '../map-record.js';
+import { TIER_STEP_MS } from '../store.js';
+import { STREAM_EDITING } from './stream-editing.js';
 
 const NOW = `
 local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)`;
 
+/** No lease is this long, so one that ends later was given before Redis's clock was set back. */
+const LONGEST_LEASE_MS = 60_000;
+const IS_RUNNING = `
+local function isRunning(expires)
+  expires = tonumber(expires) or 0
+  return expires > now and expires <= now + ${LONGEST_LEASE_MS}
+end`;
+
 /** The fence is a time, so it keeps rising even when Redis has lost its data. */
-const claim = `${NOW}
+const claim = `${NOW}${IS_RUNNING}
 local worker, leaseMs, graceMs = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3])
 local fence, expires, owner = unpack(redis.call('HMGET', KEYS[1], 'fence', 'expires', 'owner'))
 expires = tonumber(expires) or 0
 if expires > 0 and owner ~= worker then
-  if expires > now then return false end
+  if isRunning(expires) then return false end
   -- The lease may have run out only because Redis was down.
   local info = redis.pcall('INFO', 'server')
   local uptime = type(info) == 'string' and string.match(info, 'uptime_in_seconds:(%d+)')
@@ -22,9 +34,11 @@ if expires > 0 and owner ~= worker then
 end
 fence = math.max((tonumber(fence) or 0) + 1, now)
 redis.call('HSET', KEYS[1], 'fence', fence, 'batch', 0, 'expires', now + leaseMs, 'owner', worker)
+redis.call('HDEL', KEYS[1], 'hours-left', 'hour')
+-- Earlier releases let a retired station's keys expire.
 for _, key in ipairs(KEYS) do redis.call('PERSIST', key) end
 local newest = redis.call('XREVRANGE', KEYS[2], '+', '-', 'COUNT', 1)[1]
-return { fence, newest and newest[2][2] or false, redis.call('HGETALL', KEYS[1]) }`;
+return { fence, newest and newest[2][2] or false, redis.call('HGETALL', KEYS[1]), redis.call('HKEYS', KEYS[7]) }`;
 
 export const WRITE_STORED = -1;
 export const WRITE_FENCED = -2;
@@ -47,22 +61,37 @@ redis.call('HSET', KEYS[1], 'expires', now + leaseMs)
 local function publish(kind, detail, body)
   if mode ~= 'again' then redis.call('PUBLISH', channel, kind .. ' ' .. station .. ' ' .. detail .. '\\n' .. body) end
 end
-local function add(key, time, oldestKept, record)
-  local reply = redis.pcall('XADD', key, 'MINID', oldestKept, time .. '-1', 'r', record)
+local function add(key, time, bound, limit, record)
+  local reply = redis.pcall('XADD', key, bound, limit, time .. '-1', 'r', record)
   if type(reply) ~= 'table' then return true end
   if not string.find(reply.err, 'equal or smaller') then error(reply) end
+end
+local function moveAside(action, name, from, at)
+  ${STREAM_EDITING}
+  for tier, step in pairs({ [3] = ${TIER_STEP_MS.detail}, [4] = ${TIER_STEP_MS.summary} }) do
+    local field = name .. (tier == 3 and ':detail' or ':summary')
+    if action == 'set-aside' then
+      redis.call('HSET', KEYS[7], field, cutFrom(KEYS[tier], at - at % step))
+    else
+      local rows = action == 'bring-back' and redis.call('HGET', KEYS[7], field)
+      if rows then merge(KEYS[tier], rows, cutFrom(KEYS[tier], from - from % step), step, at - at % step) end
+      redis.call('HDEL', KEYS[7], field)
+    end
+  end
+  if action == 'set-aside' then cutFrom(KEYS[2], at) end
+  if action ~= 'discard' then publish('rewound', '', '') end
 end
 
 for i = 9, #ARGV, 4 do
   local kind, a, b, c = ARGV[i], ARGV[i + 1], ARGV[i + 2], ARGV[i + 3]
   if kind == 'live' then
-    if add(KEYS[2], a, b, c) then
+    if add(KEYS[2], a, 'MINID', b, c) then
       redis.call('XTRIM', KEYS[2], 'MAXLEN', liveLimit)
       publish('sample', newest, c)
       newest = a
     end
-  elseif kind == 'detail' then add(KEYS[3], a, b, c)
-  elseif kind == 'summary' then add(KEYS[4], a, b, c)
+  elseif kind == 'detail' then add(KEYS[3], a, 'MAXLEN', b, c)
+  elseif kind == 'summary' then add(KEYS[4], a, 'MAXLEN', b, c)
   elseif kind == 'alert' then
     redis.call('HSET', KEYS[5], a, c)
     redis.call('ZADD', KEYS[6], b, a)
@@ -77,8 +106,9 @@ for i = 9, #ARGV, 4 do
   elseif kind == 'release' then redis.call('HSET', KEYS[1], 'expires', 0)
   elseif kind == 'retire' then
     redis.call('HDEL', KEYS[1], 'state')
-    for _, key in ipairs(KEYS) do redis.call('PEXPIRE', key, a) end
+    redis.call('HSET', KEYS[1], 'hours-left', a)
     publish('retired', '', '')
+  else moveAside(kind, a, tonumber(b), tonumber(c))
   end
 end
 redis.call('HSET', KEYS[1], 'fence', fence, 'batch', batch, 'owner', worker, 'newest', newest)
@@ -87,6 +117,7 @@ return ${WRITE_STORED}`;
 const announce = `${NOW}
 redis.call('ZADD', KEYS[1], now + ARGV[2], ARGV[1])
 redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', now)
+redis.call('ZREMRANGEBYSCORE', KEYS[1], now + ${LONGEST_LEASE_MS}, '+inf')
 return redis.call('ZRANGE', KEYS[1], 0, -1)`;
 
 const swapControls = `
@@ -103,6 +134,62 @@ for i = 2, #ARGV do
 end
 redis.call('ZREMRANGEBYRANK', KEYS[1], 0, ${-EPHEMERIS_LIMIT - 1})`;
 
-export const SCRIPTS = { claim, write, announce, swapControls, shareEphemerides };
+/** The rule of `EphemerisMemory`, for pairs of a slot and JSON. */
+const keepNewestEphemerides = `
+for i = 1, #ARGV, 2 do
+  local held, json = redis.call('HGET', KEYS[1], ARGV[i]), ARGV[i + 1]
+  local age = held and cjson.decode(held).referenceTime - cjson.decode(json).referenceTime or -1
+  if age < 0 or age > ${ORBIT_LIFE_SECONDS} or (age == 0 and #json > #held) then
+    redis.call('HSET', KEYS[1], ARGV[i], json)
+  end
+end`;
+
+/** Counts an hour off a retired station's time, once however many workers ask. 1 if the station is gone. */
+const ageRetired = `${NOW}
+local left, counted = unpack(redis.call('HMGET', KEYS[1], 'hours-left', 'hour'))
+local hour = math.floor(now / 3600000)
+if not left or tonumber(counted) == hour then return 0 end
+if tonumber(left) > 0 then
+  redis.call('HSET', KEYS[1], 'hours-left', left - 1, 'hour', hour)
+  return 0
+end
+redis.call('DEL', unpack(KEYS))
+return 1`;
+
+/** Takes, renews or, for a length of 0, releases. 1 unless another holds it. */
+const holdJob = `${NOW}${IS_RUNNING}
+local owner, expires = unpack(redis.call('HMGET', KEYS[1], 'owner', 'expires'))
+local isRenewal = ARGV[3] == 'renew'
+if owner and owner ~= ARGV[1] and (isRenewal or isRunning(expires)) then return 0 end
+redis.call('HSET', KEYS[1], 'owner', ARGV[1], 'expires', now + ARGV[2])
+return 1`;
+
+/** History is trimmed in the order of writing, so a map with a wild date displaces only one. */
+const writeMap = `
+local owner, channel, kind, historyTime, record = unpack(ARGV)
+if owner ~= '' and (redis.call('HGET', KEYS[1], 'owner') or owner) ~= owner then return 0 end
+redis.call('HSET', KEYS[2], 'newest', record)
+if historyTime ~= '' then
+  local last = tonumber(redis.call('ZRANGE', KEYS[3], -1, -1, 'WITHSCORES')[2]) or 0
+  redis.call('HSET', KEYS[2], historyTime, record)
+  redis.call('ZADD', KEYS[3], last + 1, historyTime)
+  if redis.call('ZCARD', KEYS[3]) > ${MAP_HISTORY_SIZE} then
+    redis.call('HDEL', KEYS[2], redis.call('ZPOPMIN', KEYS[3])[1])
+  end
+end
+redis.call('PUBLISH', channel, kind)
+return 1`;
+
+export const SCRIPTS = {
+  claim,
+  write,
+  announce,
+  swapControls,
+  shareEphemerides,
+  keepNewestEphemerides,
+  ageRetired,
+  holdJob,
+  writeMap,
+};
 export type ScriptName = keyof typeof SCRIPTS;
 export type ScriptArgument = string | number | Buffer;

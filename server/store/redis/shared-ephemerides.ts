@@ -2,24 +2,41 @@ import type { Logger } from 'pino';
 import { catchError, defer, EMPTY, filter, mergeAll, mergeMap, of, retry, type Observable } from 'rxjs';
 import type { Ephemeris } from '../../gnss/ephemeris.js';
 import { rememberEphemeris } from '../contents.js';
+import { EphemerisMemory, ephemerisSlot } from '../ephemeris-memory.js';
 import { RETRY_MS } from './clients.js';
 import type { Connection } from './connection.js';
 import { Feed } from './feed.js';
-import { channelName, EPHEMERIDES_KEY } from './keys.js';
+import { channelName, EPHEMERIDES_KEY, NEWEST_EPHEMERIDES_KEY } from './keys.js';
+
+/** As JSON: the newest of each satellite that the latest have displaced, and then those. */
+export async function readEphemerides(connection: Connection): Promise<string[]> {
+  const [newest, latest] = await connection.run((client) =>
+    Promise.all([client.hvals(NEWEST_EPHEMERIDES_KEY), client.zrange(EPHEMERIDES_KEY, 0, '-1')]),
+  );
+  const listed = new Set(latest);
+  return [...newest.filter((json) => !listed.has(json)), ...latest];
+}
+
+export async function writeEphemerides(connection: Connection, texts: string[]): Promise<void> {
+  const channel = channelName(connection.settings.address.database, 'ephemerides');
+  const slotted = texts.flatMap((json) => [ephemerisSlot(JSON.parse(json) as Ephemeris), json]);
+  await connection.script('keepNewestEphemerides', [NEWEST_EPHEMERIDES_KEY], slotted);
+  await connection.script('shareEphemerides', [EPHEMERIDES_KEY], [channel, ...texts]);
+}
 
 /** The ephemerides that workers offer each other, as JSON in a sorted set and on a channel. */
 export class SharedEphemerides {
   readonly all: Observable<Ephemeris>;
   readonly #connection: Connection;
-  readonly #offered = new Set<string>();
-  #unsent = new Set<string>();
+  readonly #offered = new EphemerisMemory();
+  #unsent = new EphemerisMemory();
   #sending: Promise<void> | null = null;
 
   constructor(connection: Connection, log: Logger) {
     this.#connection = connection;
     // Redis may have come back empty.
     connection.opened.subscribe(() => {
-      this.#unsent = new Set(this.#offered);
+      this.#unsent.addAll(this.#offered.texts());
       void this.flush();
     });
     const feed = new Feed(
@@ -29,7 +46,7 @@ export class SharedEphemerides {
       log,
     );
     const stored = defer(async () => {
-      const texts = await connection.run((client) => client.zrange(EPHEMERIDES_KEY, 0, '-1'));
+      const texts = await readEphemerides(connection);
       return texts.map((json) => JSON.parse(json) as Ephemeris);
     }).pipe(
       retry({ count: 3, delay: RETRY_MS }),
@@ -49,27 +66,28 @@ export class SharedEphemerides {
   share(ephemerides: Ephemeris[]): void {
     for (const ephemeris of ephemerides) {
       const json = JSON.stringify(ephemeris);
-      if (rememberEphemeris(this.#offered, json)) rememberEphemeris(this.#unsent, json);
+      if (this.#offered.add(ephemeris, json)) this.#unsent.add(ephemeris, json);
     }
     void this.flush();
   }
 
   /** Never rejects: what fails stays for the next call. */
   async flush(): Promise<void> {
-    if (this.#unsent.size > 0) this.#sending ??= this.#send().finally(() => (this.#sending = null));
+    if (!this.#unsent.isEmpty) this.#sending ??= this.#send().finally(() => (this.#sending = null));
     await this.#sending;
   }
 
   async #send(): Promise<void> {
-    const channel = channelName(this.#connection.settings.address.database, 'ephemerides');
-    while (this.#unsent.size > 0) {
-      const [unsent, texts] = [this.#unsent, [...this.#unsent]];
+    while (!this.#unsent.isEmpty) {
+      const sent = this.#unsent;
+      this.#unsent = new EphemerisMemory();
       try {
-        await this.#connection.script('shareEphemerides', [EPHEMERIDES_KEY], [channel, ...texts]);
+        await writeEphemerides(this.#connection, sent.texts());
       } catch {
+        sent.addAll(this.#unsent.texts());
+        this.#unsent = sent;
         return;
       }
-      for (const json of texts) unsent.delete(json);
     }
   }
 }
