@@ -4,7 +4,7 @@ import { unpackTar } from 'modern-tar';
 import { errorMessage } from '../../../shared/errors.js';
 import { InputError } from '../../input-error.js';
 import { IGRF_FILE, INDEX_FILE, type IriData, MAP_FILES, parseIriData } from '../../models/iri/data-files.js';
-import { download, type DownloadOptions, NotFoundError } from './download.js';
+import { download, DownloadError, type DownloadOptions } from './download.js';
 import { MAX_IRI_FILE_BYTES } from './iri-folder.js';
 
 const MAP_ARCHIVE = '00_ccir-ursi.tar';
@@ -34,7 +34,7 @@ export async function fetchIriData(folder: string, { mirror, ...options }: Fetch
     try {
       await unpackMaps(await get(MAP_ARCHIVE, MAX_ARCHIVE_BYTES), files);
     } catch (error) {
-      if (!mirror || !(error instanceof NotFoundError)) throw error;
+      if (!mirror || !(error instanceof DownloadError) || error.fault !== 'missing') throw error;
       for (const file of MAP_FILES) files.set(file, await get(file));
     }
     for (const file of [INDEX_FILE, IGRF_FILE]) files.set(file, await get(file));
