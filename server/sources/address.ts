@@ -1,5 +1,9 @@
+import { existsSync } from 'node:fs';
 import { parse as parsePath } from 'node:path';
 import { InputError } from '../input-error.js';
+import { type DownloadAddress, parseDownloadAddress } from './downloads/orbit-address.js';
+
+export type { DownloadAddress };
 
 interface Labelled {
   /** The address without credentials, safe to show. */
@@ -45,6 +49,8 @@ const DEFAULT_PORTS: Partial<Record<string, number>> = { ntrip: 2101, ntrips: 44
 const SCHEME = /^([a-z][a-z\d+.-]+):\/\//i;
 /** An address with its slashes or its scheme left out. Taken for a file, it would be echoed with its password. */
 const BROKEN_ADDRESS = /^(?:(?:ntrips?|tcp|https?):|(?![a-z]:[\\/])[^/\\]*:.*@|[a-z]+\/\/.*@)/is;
+/** `HOST:PORT`, with or without a mount, or `a.dotted.host/MOUNT`. A file may be called so too. */
+const BARE_ADDRESS = /^(?:(?:[\w.-]{2,}|\[[\da-f:.]+\]):\d+(?:\/[^/]*)?|[\w-]+(?:\.[\w-]+)+\/[\w-]+)$/i;
 const HOST_PORT_PATH = /^(?:\[([\da-f:.]+)\]|([\p{L}\d_.-]+))(?::([^/]*))?(?:\/(.*))?$/isu;
 const MAX_MOUNT_CHARS = 200;
 
@@ -59,7 +65,8 @@ export function parseSourceAddress(text: string, defaults: DefaultCredentials = 
   const address = text.trim();
   if (address === '') throw malformed('is empty');
   if (!SCHEME.test(address)) {
-    if (BROKEN_ADDRESS.test(address)) throw malformed('lacks its scheme or the // after it');
+    if (BROKEN_ADDRESS.test(address) || isBareAddress(address))
+      throw malformed('lacks its scheme, such as ntrip://, and is no file either');
     return { kind: 'file', path: text, label: text, name: parsePath(text).name.replace(/(?<=.)\..*/, '') };
   }
   const { scheme, path: mount, ...caster } = parseUrl(address, defaults);
@@ -80,6 +87,14 @@ export function parseSourceAddress(text: string, defaults: DefaultCredentials = 
   };
 }
 
+/** What `--nav` takes: any source, an `http(s)` address with fields for the date, or `igs`. */
+export function parseNavAddress(
+  text: string,
+  defaults: DefaultCredentials = {},
+): SourceAddress | DownloadAddress {
+  return parseDownloadAddress(text.trim()) ?? parseSourceAddress(text, defaults);
+}
+
 /** Also takes a bare `HOST[:PORT]`, and the `http://` form in which casters are often published. */
 export function parseCasterAddress(text: string, defaults: DefaultCredentials = {}): Caster {
   const address = text.trim().replace(/^http(s?):\/\//i, 'ntrip$1://');
@@ -95,9 +110,20 @@ export function authorityOf({ host, port }: Endpoint): string {
   return `${host.includes(':') ? `[${host}]` : host}:${port}`;
 }
 
+/** A mount's address for advice, with placeholders for the credentials. */
+export function mountTemplate(caster: Endpoint, mount: string): string {
+  return `${caster.tls ? 'ntrips' : 'ntrip'}://USER:PASSWORD@${authorityOf(caster)}/${mount}`;
+}
+
+function isBareAddress(text: string): boolean {
+  return BARE_ADDRESS.test(text) && !existsSync(text.split('/')[0]);
+}
+
 /** Not `URL`, which cuts a password at its first # or /. Here the credentials run to the last @. */
 function parseUrl(address: string, defaults: DefaultCredentials): Caster & { scheme: string; path: string } {
   const scheme = address.slice(0, address.indexOf(':')).toLowerCase();
+  if (scheme === 'http' || scheme === 'https')
+    throw malformed(`has the scheme ${scheme}://, which only --nav takes`);
   if (!['ntrip', 'ntrips', 'tcp'].includes(scheme)) throw malformed('has an unknown scheme');
   const rest = address.slice(scheme.length + 3);
   const at = rest.lastIndexOf('@');
