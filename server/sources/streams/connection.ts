@@ -1,11 +1,15 @@
 import type { Socket } from 'node:net';
+import { REFUSAL_BYTES } from '../../formats/ntrip/refusal.js';
 import { ReplyReader, type Reply } from '../../formats/ntrip/reply.js';
 import type { NtripVersion } from '../../formats/ntrip/request.js';
-import { authorityOf, type NetworkAddress } from '../address.js';
+import { authorityOf, type NetworkAddress, type NtripAddress } from '../address.js';
 import { BULK_BYTES, queueBulkWork } from './bulk-work.js';
 import {
+  heeding,
   NO_RTCM,
   noAnswerFailure,
+  noMountFailure,
+  receiverLogFailure,
   replyFailure,
   socketFailure,
   timeoutFailure,
@@ -14,6 +18,7 @@ import {
 import type { FloodLimit } from './flood-limit.js';
 import { FrameWatch } from './frame-watch.js';
 import { GGA_NEEDS_POSITION, GGA_WARNING, type GgaPolicy } from './gga-policy.js';
+import { Opening } from './opening.js';
 import { ntripRequest, openSocket } from './socket.js';
 import type { SourceEvent } from './source-event.js';
 import type { Timing } from './timing.js';
@@ -35,7 +40,7 @@ export interface SourceContext {
 }
 
 export interface Outcome {
-  failure: Failure | 'no-mount';
+  failure: Failure;
   /** The caster accepted the request. */
   wasAccepted: boolean;
   /** From the first valid frame to the last; null if there was none. */
@@ -49,12 +54,15 @@ export class Connection {
   private readonly openedMs = performance.now();
   private readonly ticker: NodeJS.Timeout;
   private resumeTimer: NodeJS.Timeout | undefined;
+  private refusalTimer: NodeJS.Timeout | undefined;
+  /** The reply as it came, until a frame shows that it is no refusal. */
+  private opening: Opening | null;
   private isConnected = false;
   /** Null until the body begins. */
   private watch: FrameWatch | null = null;
   private acceptedMs = NaN;
   private ggaSentMs = -Infinity;
-  private hasReportedNoRtcm = false;
+  private reportedFormat: Failure | null = null;
   /** A large read waits for its turn, and the socket with it. */
   private isQueued = false;
   private isClosed = false;
@@ -66,6 +74,7 @@ export class Connection {
   ) {
     const { address, ca, timing, gga } = context;
     this.reader = address.kind === 'ntrip' ? new ReplyReader() : null;
+    this.opening = this.reader && new Opening(REFUSAL_BYTES);
     this.socket = openSocket(address, ca, () => {
       this.isConnected = true;
       if (address.kind === 'tcp') this.accept();
@@ -86,14 +95,15 @@ export class Connection {
     this.isClosed = true;
     clearInterval(this.ticker);
     clearTimeout(this.resumeTimer);
+    clearTimeout(this.refusalTimer);
     this.socket.destroy();
   }
 
-  private fail(failure: Outcome['failure']): void {
+  private fail(cause: Failure): void {
     if (this.isClosed) return;
     this.close();
-
-    const wasAccepted = this.watch !== null && failure !== 'no-mount';
+    const failure = this.opening ? heeding(this.opening.bytes, cause, this.context.address) : cause;
+    const wasAccepted = this.watch !== null && failure.status !== 'no-mount' && !failure.isBan;
     this.onEnd({ failure, wasAccepted, validForMs: this.watch?.validForMs ?? null });
   }
 
@@ -105,12 +115,14 @@ export class Connection {
     this.sendGgaIfDue(this.acceptedMs);
   }
 
-  private onReply(reply: Reply): void {
-    const { address } = this.context;
-    if (reply.kind === 'stream') this.accept();
-    else if (reply.kind === 'table' || (reply.kind === 'refusal' && reply.status === 404))
-      this.fail('no-mount');
-    else if (address.kind === 'ntrip') this.fail(replyFailure(reply, address));
+  private onReply(reply: Reply, isWhole: boolean): void {
+    if (reply.kind === 'stream') return this.accept();
+    const address = this.context.address as NtripAddress;
+    const isMissing = reply.kind === 'table' || (reply.kind === 'refusal' && reply.status === 404);
+    const refuse = (): void =>
+      this.fail(isMissing ? noMountFailure(address, null) : replyFailure(reply, address));
+    if (isWhole) refuse();
+    else this.refusalTimer ??= setTimeout(refuse, this.context.timing.refusalMs);
   }
 
   private queueRead(received: Buffer): void {
@@ -127,29 +139,39 @@ export class Connection {
   private onData(received: Buffer): void {
     const { reader } = this;
     const body = reader ? reader.push(received) : received;
-    if (!this.watch && reader?.reply) this.onReply(reader.reply);
+    this.opening?.push(received);
+    if (!this.watch && reader?.reply) this.onReply(reader.reply, this.opening?.isFull ?? true);
     const { watch } = this;
     if (!watch || this.isClosed) return;
     // Some casters send their table under the headers of a stream.
     if (reader && watch.bytes === 0 && TABLE_START.test(String.fromCharCode(...body.subarray(0, 16)))) {
-      return this.fail('no-mount');
+      return this.fail(noMountFailure(this.context.address as NtripAddress, null));
     }
     const nowMs = performance.now();
     const workBytes = watch.push(body, nowMs) + received.length - body.length;
-    this.checkFormat(watch, watch.bytes >= NO_RTCM_AFTER_BYTES);
+    if (watch.hasFrames) this.opening = null;
+    this.checkFormat(watch, nowMs);
     if (body.length > 0) this.context.emit({ kind: 'bytes', bytes: body });
     if (reader?.isOver) this.onClosed();
     if (!this.isClosed) this.throttle(workBytes, nowMs);
   }
 
-  private checkFormat(watch: FrameWatch, hasHadEnough: boolean): void {
-    if (watch.hasFrames && this.hasReportedNoRtcm) {
-      this.hasReportedNoRtcm = false;
-      this.reportWaiting();
-    } else if (!watch.hasFrames && hasHadEnough && !this.hasReportedNoRtcm) {
-      this.hasReportedNoRtcm = true;
-      this.context.emit({ kind: 'status', ...NO_RTCM });
-    }
+  private checkFormat(watch: FrameWatch, nowMs: number): void {
+    if (watch.hasObservations && !this.reportedFormat) return;
+    const hasWaited = nowMs - this.acceptedMs > this.context.timing.silenceMs;
+    const hasHadEnough = hasWaited ? watch.bytes > 0 : !watch.hasFrames && watch.bytes >= NO_RTCM_AFTER_BYTES;
+    const failure = hasHadEnough ? this.formatFailure(watch, false) : null;
+    if (failure) this.context.emit({ kind: 'status', ...failure });
+    else if (this.reportedFormat) this.reportWaiting();
+    this.reportedFormat = failure;
+  }
+
+  /** A receiver may send its position in RTCM 3, and its measurements in its own format. */
+  private formatFailure(watch: FrameWatch, isLastLook: boolean): Failure | null {
+    const log = watch.receiverLog(isLastLook);
+    if (log && (log.hasMeasurements || !watch.hasFrames))
+      return receiverLogFailure(log, this.context.address);
+    return watch.hasFrames ? null : NO_RTCM;
   }
 
   /** A paused socket fills its window, and TCP then holds the sender back. Nothing is dropped. */
@@ -179,7 +201,7 @@ export class Connection {
       return this.fail(this.bodyFailure(watch) ?? { status: 'stale', message });
     }
     const openForMs = nowMs - this.acceptedMs;
-    this.checkFormat(watch, watch.bytes > 0 && openForMs > timing.silenceMs);
+    this.checkFormat(watch, nowMs);
     if (!watch.hasObservations && openForMs >= timing.ggaCheckMs) this.context.onQuiet();
     this.sendGgaIfDue(nowMs);
   }
@@ -205,7 +227,7 @@ export class Connection {
     const { address } = this.context;
     if (!this.watch) {
       this.reader?.end();
-      if (this.reader?.reply) this.onReply(this.reader.reply);
+      if (this.reader?.reply) this.onReply(this.reader.reply, true);
     }
     if (!this.watch) return this.fail(noAnswerFailure(address));
     const hint = this.watch.hasFrames
@@ -217,8 +239,7 @@ export class Connection {
 
   /** What was wrong with the body, which tells more than how the connection ended. */
   private bodyFailure(watch: FrameWatch): Failure | null {
-    if (watch.hasFrames) return null;
-    if (watch.bytes > 0) return NO_RTCM;
+    if (watch.bytes > 0) return this.formatFailure(watch, true);
     const { gga } = this.context;
     return gga.isNeeded && gga.sentence(Date.now()) === null
       ? { status: 'waiting', message: GGA_NEEDS_POSITION }

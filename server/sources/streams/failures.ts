@@ -1,14 +1,27 @@
 /** Why a connection failed and what the user can do. No text from a caster or from credentials gets in here. */
 import type { SourceStatus } from '../../../shared/station.js';
+import { DAY_MS, MINUTE_MS } from '../../../shared/units.js';
+import { readRefusal } from '../../formats/ntrip/refusal.js';
 import { MAX_HEAD_BYTES, type Reply } from '../../formats/ntrip/reply.js';
 import { nearMatches, type Mount } from '../../formats/ntrip/source-table.js';
-import { authorityOf, type Caster, type Endpoint, type NtripAddress } from '../address.js';
+import { type ReceiverLog, str2strAdvice } from '../../formats/receiver-logs.js';
+import { retryAfterMs } from '../../http.js';
+import {
+  authorityOf,
+  type Caster,
+  type Endpoint,
+  type NetworkAddress,
+  type NtripAddress,
+} from '../address.js';
 
 export interface Failure {
   status: SourceStatus;
   message: string;
   /** The other version of NTRIP may fare better. */
   mayBeVersion?: boolean;
+  /** The pause that the caster asks for. */
+  retryAfterMs?: number;
+  isBan?: boolean;
 }
 
 const MAX_NEAR_MATCHES = 5;
@@ -93,6 +106,24 @@ export function replyFailure(reply: Reply, caster: Caster): Failure {
   );
 }
 
+/** Adds what the caster said in words. `reply` is the start of an answer that held no data, headers and all. */
+export function heeding(reply: Uint8Array, failure: Failure, caster: Endpoint): Failure {
+  const { isBan, retryAfter } = readRefusal(reply);
+  const pauseMs = Math.min(retryAfterMs(retryAfter), DAY_MS);
+  if (!isBan && pauseMs === 0) return failure;
+  const pause =
+    pauseMs < 2 * MINUTE_MS ? `${Math.ceil(pauseMs / 1000)} s` : `${Math.ceil(pauseMs / MINUTE_MS)} minutes`;
+  const ban =
+    `${authorityOf(caster)} has banned this machine's address, as casters do after many failed connections. ` +
+    'Check the mount and the account of every client at this address, or ask its operator. Trying often prolongs a ban.';
+  return {
+    status: isBan ? 'failed' : failure.status,
+    message: (isBan ? ban : failure.message) + (pauseMs > 0 ? ` It asks for a pause of ${pause}.` : ''),
+    retryAfterMs: pauseMs,
+    isBan,
+  };
+}
+
 /** `mounts` is null if the source table could not be had. */
 export function noMountFailure(address: NtripAddress, mounts: Mount[] | null): Failure {
   const where = authorityOf(address);
@@ -100,6 +131,7 @@ export function noMountFailure(address: NtripAddress, mounts: Mount[] | null): F
     return {
       status: 'no-mount',
       message: `${where} lists the mount ${address.mount} but does not serve it. Its station may be offline.`,
+      mayBeVersion: true,
     };
   }
   const matches = nearMatches(address.mount, mounts ?? [], MAX_NEAR_MATCHES);
@@ -108,7 +140,16 @@ export function noMountFailure(address: NtripAddress, mounts: Mount[] | null): F
   return {
     status: 'no-mount',
     message: `${where} has no mount ${address.mount}, or it is offline.${suggestion} \`${command}\` lists them all.`,
+    mayBeVersion: true,
   };
+}
+
+export function receiverLogFailure(log: ReceiverLog, address: NetworkAddress): Failure {
+  const where = authorityOf(address);
+  if (address.kind === 'tcp') return { status: 'no-rtcm', message: str2strAdvice(log, `tcpcli://${where}`) };
+  const input = `ntrip://${address.credentials ? 'USER:PASSWORD@' : ''}${where}/${address.mount}`;
+  const caveat = address.tls ? ' str2str has no TLS, so give it a plain port of the caster.' : '';
+  return { status: 'no-rtcm', message: str2strAdvice(log, input) + caveat };
 }
 
 export const NO_RTCM: Failure = {

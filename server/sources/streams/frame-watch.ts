@@ -1,7 +1,12 @@
+import { type ReceiverLog, recogniseReceiverLog } from '../../formats/receiver-logs.js';
 import { Framer, MAX_FRAME_BYTES } from '../../formats/rtcm/framer.js';
 import { isLegacyObservation } from '../../formats/rtcm/legacy.js';
 import { msmLevel } from '../../formats/rtcm/msm.js';
+import { Opening } from './opening.js';
 import type { Timing } from './timing.js';
+
+/** Some seconds of a receiver's own format. */
+const SAMPLE_BYTES = 65_536;
 
 /** Watches one connection's body for valid frames, since a dead peer leaves its socket open. */
 export class FrameWatch {
@@ -10,6 +15,9 @@ export class FrameWatch {
   private firstFrameMs = NaN;
   private lastFrameMs: number;
   private steadySinceMs = NaN;
+  /** Null once observations have come. */
+  private sample: Opening | null = new Opening(SAMPLE_BYTES);
+  private recognised: { sampleBytes: number; log: ReceiverLog | null } = { sampleBytes: 0, log: null };
   private readonly framer = new Framer((type) => {
     this.hasObservations ||= msmLevel(type) > 0 || isLegacyObservation(type);
   });
@@ -36,6 +44,15 @@ export class FrameWatch {
     return isSteady ? silenceMs : slowSilenceMs;
   }
 
+  /** The receiver's own format, where that comes in place of observations. It looks again only at much more data. */
+  receiverLog(isLastLook = false): ReceiverLog | null {
+    const { sample, recognised } = this;
+    if (!sample) return null;
+    const hasGrown = sample.length > (isLastLook || sample.isFull ? 1 : 1.25) * recognised.sampleBytes;
+    if (hasGrown) this.recognised = { sampleBytes: sample.length, log: recogniseReceiverLog(sample.bytes) };
+    return this.recognised.log;
+  }
+
   isSilent(nowMs: number): boolean {
     return nowMs - this.lastFrameMs > this.silenceLimitMs;
   }
@@ -45,6 +62,8 @@ export class FrameWatch {
     const { frames, crcErrors } = this.framer;
     this.bytes += bytes.length;
     this.framer.push(bytes);
+    if (this.hasObservations) this.sample = null;
+    this.sample?.push(bytes);
     if (this.framer.frames > frames) {
       if (frames === 0) this.firstFrameMs = nowMs;
       if (frames === 0 || nowMs - this.lastFrameMs >= this.timing.silenceMs / 4) this.steadySinceMs = nowMs;

@@ -1,17 +1,17 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Observable } from 'rxjs';
 import { errorMessage } from '../../../shared/errors.js';
 import type { Position } from '../../../shared/units.js';
 import type { NtripVersion } from '../../formats/ntrip/request.js';
-import type { Mount } from '../../formats/ntrip/source-table.js';
 import { authorityOf, type NetworkAddress, type NtripAddress } from '../address.js';
 import { Connection, type Outcome, type SourceContext } from './connection.js';
 import { noMountFailure, type Failure } from './failures.js';
 import { FloodLimit } from './flood-limit.js';
 import { GgaPolicy } from './gga-policy.js';
+import { type Listing, RetryPlan } from './retry-plan.js';
+import { sharedSourceTable } from './shared-tables.js';
 import type { SourceEvent } from './source-event.js';
-import { fetchSourceTable } from './source-table.js';
-import { DEFAULT_TIMING, retryDelayMs, type Timing } from './timing.js';
+import type { SourceTable } from './source-table.js';
+import { DEFAULT_TIMING, type Timing } from './timing.js';
 
 export interface NetworkOptions {
   /** PEM text of an authority to trust besides the usual ones. */
@@ -42,14 +42,13 @@ class NetworkSource implements SourceContext {
   readonly timing: Timing;
   readonly flood: FloodLimit;
   readonly gga: GgaPolicy;
-  private readonly stopping = new AbortController();
+  private readonly plan: RetryPlan;
   private readonly warnings = new Set<string>();
   private lastStatusMessage = '';
   private connection: Connection | null = null;
-  private version: NtripVersion;
+  private timer: NodeJS.Timeout | undefined;
+  private isStopped = false;
   private isAskingAboutGga = false;
-  /** The diagnosis of a missing mount is kept while it stays missing, since tables are large. */
-  private noMount: Failure | null = null;
 
   constructor(
     readonly address: NetworkAddress,
@@ -60,33 +59,26 @@ class NetworkSource implements SourceContext {
     this.timing = { ...DEFAULT_TIMING, ...options.timing };
     this.flood = new FloodLimit(this.timing);
     this.gga = new GgaPolicy(options.gga, options.position ?? (() => null));
-    this.version = options.ntripVersion ?? 2;
+    this.plan = new RetryPlan(this.timing, options.ntripVersion);
   }
 
+  /** Once the source has been stopped, whatever this awaits next never settles. */
   async run(): Promise<void> {
-    const { signal } = this.stopping;
-    this.emit({
-      kind: 'status',
-      status: 'connecting',
-      message: `Connecting to ${authorityOf(this.address)}.`,
-    });
-    for (let failures = 1; !signal.aborted; failures++) {
-      let failure: Failure;
-      try {
-        const outcome = await this.connectInEitherVersion();
-        if (outcome.validForMs !== null && outcome.validForMs >= this.timing.stableMs) failures = 1;
-        failure = await this.explain(outcome);
-      } catch (error) {
-        failure = { status: 'failed', message: `The source could not be opened: ${errorMessage(error)}` };
-      }
-      this.emit({ kind: 'status', status: failure.status, message: failure.message });
-      const delayMs = retryDelayMs(failures, failure.status === 'unauthorized', this.timing);
-      await sleep(delayMs, undefined, { signal }).catch(() => undefined);
+    this.report({ status: 'connecting', message: `Connecting to ${authorityOf(this.address)}.` });
+    for (;;) {
+      const failure = await this.attempt().catch((error: unknown): Failure => ({
+        status: 'failed',
+        message: `The source could not be opened: ${errorMessage(error)}`,
+      }));
+      this.report(failure);
+      const delayMs = this.plan.delayMs(failure);
+      await (this.plan.awaitsListing(failure) ? this.watchTable(delayMs) : this.sleep(delayMs));
     }
   }
 
   stop(): void {
-    this.stopping.abort();
+    this.isStopped = true;
+    clearTimeout(this.timer);
     this.connection?.close();
   }
 
@@ -106,32 +98,64 @@ class NetworkSource implements SourceContext {
     void this.askAboutGga();
   }
 
-  private async connectInEitherVersion(): Promise<Outcome> {
-    const first = await this.connect(this.version);
-    if (this.options.ntripVersion || !mayBeVersion(first)) return first;
-    const other = this.version === 2 ? 1 : 2;
-    const second = await this.connect(other);
-    if (second.wasAccepted) this.version = other;
-    return mayBeVersion(second) && first.failure === 'no-mount' ? first : second;
+  private report({ status, message }: Failure): void {
+    this.emit({ kind: 'status', status, message });
   }
 
-  /** Never settles once the source has been stopped. */
+  /** Connects, reads for as long as the stream lasts, and says why it ended. */
+  private async attempt(): Promise<Failure> {
+    const { address, plan } = this;
+    const refusals: Failure[] = [];
+    for (const version of plan.nextVersions()) {
+      const { failure, wasAccepted, validForMs } = await this.connect(version);
+      if (wasAccepted) plan.learnAcceptance(version, validForMs);
+      // Some casters hang up on a client that sends no position, sooner than it would be asked about.
+      if (wasAccepted && validForMs === null && failure.status === 'unreachable') this.onQuiet();
+      if (!failure.mayBeVersion) return failure;
+      plan.learnRefusal(version);
+      refusals.push(failure);
+    }
+    const failure = refusals.find(({ status }) => status === 'no-mount') ?? refusals[refusals.length - 1];
+    if (address.kind !== 'ntrip' || (failure.status !== 'no-mount' && !plan.isRefusedAgain)) return failure;
+    const table = await this.readTable(address, 0);
+    if ('status' in table) return asksForPause(table) ? table : failure;
+    const listing = listingOf(address, table);
+    plan.learnListing(listing);
+    return failure.status === 'no-mount' || listing === 'unlisted'
+      ? noMountFailure(address, table.mounts)
+      : failure;
+  }
+
+  /** Waits, but no longer than the table lacks the mount. Reading the table counts as no failure. */
+  private async watchTable(forMs: number): Promise<void> {
+    const address = this.address as NtripAddress;
+    const endMs = performance.now() + forMs;
+    for (;;) {
+      const pauseMs = this.plan.tableDelayMs();
+      // A slow reading must not make the next try late.
+      if (performance.now() + pauseMs + this.timing.answerMs > endMs)
+        return this.sleep(endMs - performance.now());
+      await this.sleep(pauseMs);
+      const table = await this.readTable(address, pauseMs / 2);
+      if ('status' in table) {
+        if (!asksForPause(table)) continue;
+        this.report(table);
+        return this.sleep(Math.max(this.plan.delayMs(table), endMs - performance.now()));
+      }
+      if (listingOf(address, table) === 'listed') return this.plan.learnListing('listed');
+    }
+  }
+
   private connect(version: NtripVersion): Promise<Outcome> {
     return new Promise((resolve) => {
-      if (!this.stopping.signal.aborted) this.connection = new Connection(this, version, resolve);
+      if (!this.isStopped) this.connection = new Connection(this, version, resolve);
     });
   }
 
-  private async explain({ failure, wasAccepted, validForMs }: Outcome): Promise<Failure> {
-    const { address } = this;
-    if (failure === 'no-mount') {
-      const ntrip = address as NtripAddress;
-      return (this.noMount ??= noMountFailure(ntrip, await this.listMounts(ntrip)));
-    }
-    this.noMount = null;
-    // Some casters hang up on a client that sends no position, sooner than it would be asked about.
-    if (wasAccepted && validForMs === null && failure.status === 'unreachable') this.onQuiet();
-    return failure;
+  private sleep(ms: number): Promise<void> {
+    return new Promise((resolve) => {
+      if (!this.isStopped) this.timer = setTimeout(resolve, Math.max(0, ms));
+    });
   }
 
   private async askAboutGga(): Promise<void> {
@@ -139,24 +163,20 @@ class NetworkSource implements SourceContext {
     if (address.kind !== 'ntrip' || !gga.wantsSourceTable || this.isAskingAboutGga) return;
     this.isAskingAboutGga = true;
     // Without credentials, so that a caster that allows one connection a user does not drop the stream.
-    const mounts = await this.listMounts({ ...address, credentials: null });
-    gga.learnListing(mounts?.find(({ name }) => name === address.mount));
+    const table = await this.readTable({ ...address, credentials: null }, 0);
+    gga.learnListing('mounts' in table ? table.mounts.find(({ name }) => name === address.mount) : undefined);
   }
 
-  private async listMounts(address: NtripAddress): Promise<Mount[] | null> {
-    const { ca, ntripVersion } = this.options;
-    const { signal } = this.stopping;
-    if (signal.aborted) return null;
-    const table = await fetchSourceTable(address, {
-      ca,
-      ntripVersion,
-      timeoutMs: this.timing.answerMs,
-      signal,
-    });
-    return 'mounts' in table ? table.mounts : null;
+  private readTable(address: NtripAddress, maxAgeMs: number): Promise<SourceTable | Failure> {
+    if (this.isStopped) return new Promise(() => {});
+    return sharedSourceTable(address, { ...this.options, timeoutMs: this.timing.answerMs }, maxAgeMs);
   }
 }
 
-function mayBeVersion({ failure }: Outcome): boolean {
-  return failure === 'no-mount' || failure.mayBeVersion === true;
+function listingOf({ mount }: NtripAddress, { mounts, isComplete }: SourceTable): Listing {
+  return mounts.some(({ name }) => name === mount) ? 'listed' : isComplete ? 'unlisted' : 'unknown';
+}
+
+function asksForPause({ isBan, retryAfterMs = 0 }: Failure): boolean {
+  return isBan === true || retryAfterMs > 0;
 }

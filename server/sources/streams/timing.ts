@@ -9,6 +9,14 @@ export interface Timing {
   longestRetryMs: number;
   /** After a refused password: casters ban clients that keep trying. */
   unauthorizedRetryMs: number;
+  /** The longest wait for a mount that is listed but not served, and between readings of the table. */
+  offlineRetryMs: number;
+  /** For a mount that the table does not list: under 15 minutes, and yet under 100 failures a day. */
+  unlistedRetryMs: number;
+  /** Bans last an hour or two. */
+  bannedRetryMs: number;
+  /** For the rest of a refusal, whose headers and page may say why and for how long. */
+  refusalMs: number;
   /** Valid data for this long resets the back-off. */
   stableMs: number;
   /** Without observations, before the source table is asked whether the mount wants a GGA sentence. */
@@ -26,6 +34,10 @@ export const DEFAULT_TIMING: Timing = {
   firstRetryMs: 2000,
   longestRetryMs: 120_000,
   unauthorizedRetryMs: 300_000,
+  offlineRetryMs: 600_000,
+  unlistedRetryMs: 895_000,
+  bannedRetryMs: 3_600_000,
+  refusalMs: 500,
   stableMs: 60_000,
   ggaCheckMs: 3000,
   ggaIntervalMs: 10_000,
@@ -34,7 +46,6 @@ export const DEFAULT_TIMING: Timing = {
 };
 
 /** Doubles with each failure. The jitter keeps the stations of one caster from returning together. */
-export function retryDelayMs(failures: number, isUnauthorized: boolean, timing: Timing): number {
-  const doubledMs = Math.min(timing.firstRetryMs * 2 ** (failures - 1), timing.longestRetryMs);
-  return (isUnauthorized ? timing.unauthorizedRetryMs : doubledMs) * (0.5 + Math.random() / 2);
+export function backOffMs(failures: number, firstMs: number, longestMs = firstMs): number {
+  return Math.min(firstMs * 2 ** (failures - 1), longestMs) * (0.5 + Math.random() / 2);
 }

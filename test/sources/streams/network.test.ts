@@ -1,6 +1,5 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { queueBulkWork } from '../../../server/sources/streams/bulk-work.js';
-import { DEFAULT_TIMING, retryDelayMs } from '../../../server/sources/streams/timing.js';
 import { captureBytes, captureNamed, decodeAll } from '../../formats/rtcm/captures.js';
 import { msm, START } from '../../formats/rtcm/frames.js';
 import { blockFor } from '../../support/blocking.js';
@@ -258,14 +257,6 @@ describe('staying connected', () => {
     listen(url, { timing: { firstRetryMs: 10, stableMs: 0 } });
     // Doubling would take hours to get here.
     expect(await until(() => visits.length >= 22)).toBe(true);
-  });
-
-  it('spreads its retries, caps them, and is slow after a refused password', () => {
-    const delays = (failures: number, isUnauthorized = false) =>
-      Array.from({ length: 100 }, () => retryDelayMs(failures, isUnauthorized, DEFAULT_TIMING));
-    expect(new Set(delays(1)).size).toBeGreaterThan(90);
-    expect(delays(5000).every((ms) => ms >= 60_000 && ms <= 120_000)).toBe(true);
-    expect(Math.min(...delays(1, true))).toBeGreaterThanOrEqual(150_000);
   });
 
   it('passes on all of the backlog of a caster that hangs up after sending it', async () => {
