@@ -1,14 +1,15 @@
-import { readFile } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { LineCounter, parseDocument } from 'yaml';
+import { buffer } from 'node:stream/consumers';
 import { errorMessage } from '../../shared/errors.js';
 import { InputError } from '../input-error.js';
-import type { Environment } from './flags.js';
+import { type Environment, isSettings, type Settings } from './flags.js';
 import { toNavSource } from './values.js';
+import { parseYaml } from './yaml.js';
 
-export type Settings = Record<string, unknown>;
+const MAX_MEGABYTES = 4;
 
-const PATH_KEYS = new Set([
+const PATH_KEYS = [
   'source',
   'nav',
   'biases',
@@ -19,64 +20,47 @@ const PATH_KEYS = new Set([
   'record',
   'archive',
   'iri_data',
-]);
+];
+/** Their values are text even where YAML sees a number, as in `id: 0214` or `password: 123456`. */
+const TEXT_KEY = /^(?:id|name|stations)$|(?:username|password|token|secret)$/;
+/** Other schemes are left for the address parser to refuse, and credentials must not end up in a path. */
+const ADDRESS = /:\/\/|^(?:ntrips?|tcp|https?):|^[^/\\]*:.*@/is;
 
 /** The file's settings, unchecked, with `${NAME}` filled in and paths made relative to the file's folder. */
 export async function readConfigFile(path: string, env: Environment): Promise<Settings> {
-  const bytes = await readFile(path).catch((error: unknown) => {
-    throw new InputError(`Cannot read the configuration file: ${errorMessage(error)}`);
-  });
-  const lineCounter = new LineCounter();
-  const document = parseDocument(decodeText(path, bytes), {
-    lineCounter,
-    prettyErrors: false,
-    merge: true,
-    logLevel: 'error',
-  });
-  // The parser's own message may quote the text, and that may be a password.
-  for (const { pos, code } of document.errors) {
-    const { line, col } = lineCounter.linePos(pos[0]);
-    throw new InputError(
-      `${path}, line ${line}, column ${col}: not valid YAML (${code.toLowerCase().replaceAll('_', ' ')}).`,
-    );
-  }
-  let settings: unknown;
-  try {
-    settings = document.toJS({ maxAliasCount: 10_000 }) ?? {};
-  } catch {
-    throw new InputError(
-      `${path}: a YAML alias has no anchor, or repeats too often. Quote values that start with *.`,
-    );
-  }
-  if (!isSettings(settings)) throw new InputError(`${path}: expected keys and values, such as "port: 8080".`);
-
-  const expand = (value: unknown, key: string): unknown => {
-    if (Array.isArray(value)) return value.map((item) => expand(item, key));
-    if (isSettings(value))
-      return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, expand(item, name)]));
-    if (typeof value !== 'string') return value;
-    const filled = value.replaceAll(/\$\{(\w+)\}/g, (_, name: string) => {
-      const variable = env[name];
+  const fill = (text: string, key: string): string =>
+    text.replaceAll(/\$\{(\w+)\}/g, (_, name: string) => {
+      const variable = Object.hasOwn(env, name) ? env[name] : undefined;
       if (variable === undefined)
         throw new InputError(`${path}: ${key} needs the environment variable ${name}, which is not set.`);
       return variable;
     });
-    if (key === 'nav' && toNavSource(filled) === 'igs') return filled;
-    return PATH_KEYS.has(key) && filled !== '' && !filled.includes('://')
-      ? resolve(dirname(path), filled)
-      : filled;
-  };
+  const settings = parseYaml(path, await readText(path), ({ value, source = '' }, key) => {
+    const isPath = PATH_KEYS.includes(key);
+    const isText = isPath || TEXT_KEY.test(key);
+    if (value === null || (typeof value !== 'string' && !isText)) return value;
+    const text = fill(source, key);
+    // A variable can stand for a number too, as in `port: ${SMTP_PORT}`.
+    if (!isText && text !== source && /^-?\d+(\.\d+)?$/.test(text)) return Number(text);
+    const isName = text === '' || ADDRESS.test(text) || (key === 'nav' && toNavSource(text) === 'igs');
+    return isPath && !isName ? resolve(dirname(path), text) : text;
+  });
+  if (settings === null) return {};
+  if (!isSettings(settings)) throw new InputError(`${path}: expected keys and values, such as "port: 8080".`);
   // A key with all its lines commented out is as good as absent.
-  return Object.fromEntries(
-    Object.entries(expand(settings, '') as Settings).filter(([, value]) => value !== null),
-  );
+  return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== null));
 }
 
-function isSettings(value: unknown): value is Settings {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-function decodeText(path: string, bytes: Uint8Array): string {
+async function readText(path: string): Promise<string> {
+  const maxBytes = MAX_MEGABYTES * 2 ** 20;
+  // One byte more than the limit shows that it is passed, also for a pipe, which has no size.
+  const bytes = await buffer(createReadStream(path, { end: maxBytes })).catch((error: unknown) => {
+    throw new InputError(`Cannot read the configuration file: ${errorMessage(error)}`);
+  });
+  if (bytes.length > maxBytes)
+    throw new InputError(
+      `${path} is larger than ${MAX_MEGABYTES} MB, which is the limit for a configuration.`,
+    );
   const encoding = { 0xff: 'utf-16le', 0xfe: 'utf-16be' }[bytes[0]] ?? 'utf-8';
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);

@@ -1,30 +1,42 @@
+import { existsSync } from 'node:fs';
 import type { z } from 'zod';
 import { InputError } from '../input-error.js';
-import type { Settings } from './config-file.js';
-import { type Environment, flagOf, type Flags } from './flags.js';
+import { configPathOf, type Environment, flagOf, type Flags, isSettings, type Settings } from './flags.js';
 import { type Config, configSchema } from './schema.js';
 
 type Key = keyof Config;
 const KEYS = configSchema.keyof().options;
+const SOURCE_LISTS: Key[] = ['nav', 'biases', 'map'];
+/** How many faults, and how many unknown keys, one refusal names. */
+const MAX_NAMED = 10;
 
 /** Flags win over the environment, and that over the file. An error names the flag, variable or key at fault. */
 export async function loadConfig(flags: Flags, env: Environment = process.env): Promise<Config> {
-  const path = (flags.config as string | undefined) ?? (env.IONOWATCH_CONFIG || undefined);
+  const path = configPathOf(flags, env);
   const settings: Settings = path ? await (await import('./config-file.js')).readConfigFile(path, env) : {};
   const origins = new Map<PropertyKey, string>();
   for (const key of KEYS) {
     const flag = flagOf(flags, key);
     const variable = `IONOWATCH_${key.toUpperCase()}`;
     // IONOWATCH_VERSION is too likely to mean an image's tag.
-    const value = flag ?? (key === 'version' ? undefined : env[variable] || undefined);
+    const value = flag ?? (key === 'version' ? undefined : fromVariable(key, env[variable]));
     if (value !== undefined)
       origins.set(key, flag === undefined ? variable : `--${key.replaceAll('_', '-')}`);
     const given = value ?? settings[key];
     if (given !== undefined) settings[key] = typeof given === 'string' ? fromText(key, given) : given;
   }
-  const result = configSchema.safeParse(settings);
+  const result = configSchema.safeParse(settings, { error: plainMessage });
   if (result.success) return result.data;
-  throw new InputError(result.error.issues.map((issue) => describeIssue(issue, origins, path)).join('\n'));
+  const { issues } = result.error;
+  const lines = issues.slice(0, MAX_NAMED).map((issue) => describeIssue(issue, origins, path));
+  if (issues.length > MAX_NAMED) lines.push(`and ${issues.length - MAX_NAMED} more faults`);
+  throw new InputError(lines.join('\n'));
+}
+
+/** A list of sources is cut at its commas, but not inside a password, an address's query or one file's name. */
+function fromVariable(key: Key, text: string | undefined): string | string[] | undefined {
+  if (!text || !SOURCE_LISTS.includes(key) || existsSync(text)) return text || undefined;
+  return text.split(/(?<!\?\S*),(?!(?:(?!:\/\/).)*@)|,(?=\s|\w+:\/\/)/).map((source) => source.trim());
 }
 
 /** Text stands for itself, or else for JSON (a number, true, an object) or a comma-separated list. */
@@ -33,10 +45,32 @@ function fromText(key: Key, text: string): unknown {
   const list = text.split(',').map((item) => item.trim());
   if (accepts(text)) return text;
   try {
-    return JSON.parse(text);
+    return JSON.parse(/^(true|false)$/i.test(text) ? text.toLowerCase() : text, withLowerCaseKeys);
   } catch {
     return accepts(list) ? list : text;
   }
+}
+
+function withLowerCaseKeys(_: string, value: unknown): unknown {
+  if (!isSettings(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key.toLowerCase(), item]));
+}
+
+const TYPE_NAMES: Partial<Record<string, string>> = {
+  string: 'text; put it in quotes',
+  number: 'a number',
+  int: 'a whole number',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'keys and values',
+};
+
+/** In an operator's words, where the library's are a programmer's. */
+function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code === 'too_small' && issue.input === '') return 'is empty';
+  if (issue.code !== 'invalid_type') return undefined;
+  if (issue.input === undefined) return 'is missing';
+  return issue.input === null ? 'has no value' : `expected ${TYPE_NAMES[issue.expected] ?? issue.expected}`;
 }
 
 function describeIssue(issue: z.core.$ZodIssue, origins: Map<PropertyKey, string>, file?: string): string {
@@ -47,9 +81,13 @@ function describeIssue(issue: z.core.$ZodIssue, origins: Map<PropertyKey, string
       .slice(1);
   const origin = origins.get(issue.path[0]);
   if (issue.code === 'unrecognized_keys') {
+    const { keys } = issue;
     // A stray line can make a key of a whole address, password and all.
-    const names = issue.keys.map((key) => keyPath([...issue.path, /^[\w -]{1,40}$/.test(key) ? key : '…']));
-    return `${origin ?? file}: unknown key ${names.join(', ')}`;
+    const names = keys
+      .slice(0, MAX_NAMED)
+      .map((key) => keyPath([...issue.path, /^[\w -]{1,40}$/.test(key) ? key : '…']));
+    const more = keys.length > MAX_NAMED ? ` and ${keys.length - MAX_NAMED} more` : '';
+    return `${origin ?? file}: unknown key ${names.join(', ')}${more}`;
   }
   const isPlainValue = origin !== undefined && issue.path.slice(1).every((part) => typeof part === 'number');
   return `${isPlainValue ? origin : `${origin ?? file}: ${keyPath(issue.path)}`}: ${issue.message}`;

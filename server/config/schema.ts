@@ -14,6 +14,8 @@ import {
 } from './values.js';
 import { webSettingsSchema } from './web-settings.js';
 
+const MAX_STATIONS = 20_000;
+
 const durationMsSchema = schemaOf(toDurationMs);
 const fileAgeMsSchema = schemaOf(toFileAgeMs);
 
@@ -54,7 +56,12 @@ export const configSchema = stationDefaultsSchema
     ...webSettingsSchema.shape,
     ...deliverySettingsSchema.shape,
     version: z.literal(1, 'this release reads version 1').optional(),
-    stations: z.array(stationSchema).default([]),
+    // Counted first, so that too long a list is not checked entry by entry.
+    stations: z
+      .array(z.unknown())
+      .max(MAX_STATIONS, `more than ${MAX_STATIONS.toLocaleString('en')}, which is the limit`)
+      .pipe(z.array(stationSchema))
+      .default([]),
     nav: oneOrMore(text.transform(toNavSource)).default([]),
     biases: oneOrMore(text).default([]),
     map: oneOrMore(text).default([]),
