@@ -1,8 +1,11 @@
-# Untested: this file has not been run. Put ionowatch.yaml beside it, then: docker compose up --build
+# Untested: this file has not been run. Put ionowatch.yaml and secrets.env beside it, then:
+#   docker compose up --build
 x-ionowatch: &ionowatch
   build: ..
   restart: unless-stopped
   depends_on: [redis]
+  # The passwords and tokens that ionowatch.yaml names as ${NAME}, one NAME='value' a line. It may be empty.
+  env_file: secrets.env
   environment:
     IONOWATCH_CONFIG: /etc/ionowatch.yaml
     IONOWATCH_REDIS: redis://redis:6379

@@ -4,7 +4,17 @@ import { describe, it } from 'vitest';
 import { findProgram } from '../../scripts/peers.js';
 
 export type Need =
-  'reference data' | 'redis-server' | 'chromium' | 'convbin' | 'str2str' | 'rnx2rtkp' | 'openssl';
+  | 'reference data'
+  | 'redis-server'
+  | 'chromium'
+  | 'convbin'
+  | 'str2str'
+  | 'rnx2rtkp'
+  | 'openssl'
+  | 'bzip2'
+  | 'zip'
+  | 'promtool'
+  | 'nginx';
 
 /** A path in the reference material beside the checkout, such as `data/rtcm/index.json`. */
 export const referencePath = (path: string) =>
