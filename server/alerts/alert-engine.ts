@@ -62,7 +62,8 @@ export class AlertEngine {
     // Neither a restart nor one stray epoch is a recovery: data must keep coming for the clear time.
     const { clearSinceMs } = this.trackers.stale.state;
     const isRecovering = lastDataMs !== null && silence <= rule.hold_seconds;
-    if (rule.enabled && isRecovering && clearSinceMs !== null && lastDataMs <= clearSinceMs) return [];
+    const isWaiting = clearSinceMs !== null && clearSinceMs <= nowMs;
+    if (rule.enabled && isRecovering && isWaiting && lastDataMs <= clearSinceMs) return [];
     const quiet = isRecovering ? 'clear' : 'lingering';
     const reading: Reading = {
       value: silence,

@@ -9,12 +9,12 @@ const KNOT_SPACING_MS = 30_000;
 const MIN_ELEVATION = 25;
 const MIN_LINKS = 3;
 
-/** The last two windows of one arc's phase STEC. */
+/** The last two windows of one link's mended phase STEC. */
 class PhaseTrack {
   private readonly times: UnixMs[] = [];
   private readonly values: Tecu[] = [];
 
-  constructor(readonly arc: number) {}
+  constructor(readonly series: number) {}
 
   add(timeMs: UnixMs, stec: Tecu): void {
     const { times, values } = this;
@@ -64,12 +64,12 @@ export class SpikeDetector {
     };
   }
 
-  private riseOf({ satellite, arc, stecPhase, elevation, mapping }: TrackedLink, timeMs: UnixMs): Tecu {
-    if (stecPhase === null) return NaN;
+  private riseOf({ satellite, series, stecMended, elevation, mapping }: TrackedLink, timeMs: UnixMs): Tecu {
+    if (stecMended === null) return NaN;
     let track = this.tracks.get(satellite);
-    if (track?.arc !== arc) this.tracks.set(satellite, (track = new PhaseTrack(arc)));
-    track.add(timeMs, stecPhase);
+    if (track?.series !== series) this.tracks.set(satellite, (track = new PhaseTrack(series)));
+    track.add(timeMs, stecMended);
     if (elevation === null || mapping === null || elevation < MIN_ELEVATION) return NaN;
-    return (stecPhase - 2 * track.at(timeMs - WINDOW_MS) + track.at(timeMs - 2 * WINDOW_MS)) / mapping;
+    return (stecMended - 2 * track.at(timeMs - WINDOW_MS) + track.at(timeMs - 2 * WINDOW_MS)) / mapping;
   }
 }

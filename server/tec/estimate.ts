@@ -52,9 +52,11 @@ function toLink(track: Track): TrackedLink {
     mapping: orNull(geometry.mapping),
     vtec: orNull(stec / geometry.mapping),
     roti: hasRoti(track) ? arc.roti.value : null,
-    dtec: null,
+    dtec: Number.isNaN(phase) ? null : orNull(arc.dtec.value),
     stecPhase: orNull(phase),
     arc: arc.id,
+    stecMended: Number.isNaN(phase) ? null : arc.mended,
+    series: arc.seriesId,
   };
 }
 

@@ -1,7 +1,8 @@
 import { InputError } from '../input-error.js';
 
 /** Changes with the layout or the meaning of anything that is packed. */
-const VERSION = 'ionowatch-calibration-1';
+const VERSION = 2;
+const NAME = 'ionowatch-calibration';
 const MAX_TEXT_LENGTH = 1_000_000;
 
 /** FNV-1a over whole words. */
@@ -43,7 +44,7 @@ export class Packer {
     const floats = Buffer.concat(this.floats);
     const strings = Buffer.from(JSON.stringify(this.strings));
     const parts = [doubles, floats, strings].map((bytes) => bytes.toString('base64'));
-    return [VERSION, seal(doubles, floats, strings), ...parts].join(' ');
+    return [`${NAME}-${VERSION}`, seal(doubles, floats, strings), ...parts].join(' ');
   }
 }
 
@@ -51,8 +52,9 @@ export function damagedState(): InputError {
   return new InputError('The stored calibration is damaged.');
 }
 
-/** Throws an `InputError` for text that a `Packer` of this version did not write. */
+/** Throws an `InputError` for text that no `Packer` of this or an earlier version wrote. */
 export class Unpacker {
+  readonly version: number;
   private readonly doubles: Float64Array;
   private readonly floats: Float32Array;
   private readonly strings: string[];
@@ -60,11 +62,14 @@ export class Unpacker {
 
   constructor(text: string) {
     if (text.length > MAX_TEXT_LENGTH) throw damagedState();
-    const [version, sum, ...parts] = text.split(' ');
-    if (version !== VERSION && /^ionowatch-calibration-\d{1,4}$/.test(version)) {
-      throw new InputError(`The stored calibration is in format ${version}; this version reads ${VERSION}.`);
+    const [format, sum, ...parts] = text.split(' ');
+    this.version = Number(new RegExp(`^${NAME}-([1-9]\\d{0,3})$`).exec(format)?.[1]);
+    if (this.version > VERSION) {
+      throw new InputError(
+        `The stored calibration is in format ${format}; this version reads up to ${NAME}-${VERSION}.`,
+      );
     }
-    if (version !== VERSION || parts.length !== 3) throw damagedState();
+    if (Number.isNaN(this.version) || parts.length !== 3) throw damagedState();
     const [doubles, floats, strings] = parts.map((part) => Buffer.from(part, 'base64'));
     if (seal(doubles, floats, strings) !== sum) throw damagedState();
     try {

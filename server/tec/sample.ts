@@ -27,6 +27,10 @@ export interface TrackedLink extends Link {
   stecPhase: Tecu | null;
   /** Changes whenever that constant does: at a slip, a gap or a change of signals. */
   arc: number;
+  /** Phase STEC with its slips taken out, which goes on across the end of an arc. */
+  stecMended: Tecu | null;
+  /** Changes when it cannot: at a gap or a change of signals. */
+  series: number;
 }
 
 /** One station at one epoch. */

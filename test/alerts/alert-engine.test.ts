@@ -75,7 +75,7 @@ describe('spike', () => {
     const changes = play(
       newEngine(),
       [0, 4000, step],
-      sky((second) => ({ stecPhase: flare(second) })),
+      sky((second) => ({ stecMended: flare(second) })),
     );
     expect(changes.map(({ rule, state }) => `${rule} ${state}`)).toEqual(['spike firing', 'spike resolved']);
     expect(Date.parse(changes[0].time) - START_MS).toBeLessThanOrEqual(1290_000);
@@ -91,15 +91,18 @@ describe('spike', () => {
     const changes = play(
       newEngine(),
       [0, 4000],
-      sky((second) => ({ stecPhase: flare(second), roti: rotiAt(second) })),
+      sky((second) => ({ stecMended: flare(second), roti: rotiAt(second) })),
     );
     expect(changes.filter(({ state }) => state === 'firing').map(({ rule }) => rule)).toEqual(rules);
   });
 
   it.each([
-    ['a steady climb', (second) => ({ stecPhase: second / 30 })],
-    ['a rise on one link', (second, number) => ({ stecPhase: number === 1 ? flare(second) : 0 })],
-    ['a step between arcs', (second) => ({ stecPhase: second < 1200 ? 0 : 50, arc: second < 1200 ? 1 : 2 })],
+    ['a steady climb', (second) => ({ stecMended: second / 30 })],
+    ['a rise on one link', (second, number) => ({ stecMended: number === 1 ? flare(second) : 0 })],
+    [
+      'a step across a gap',
+      (second) => ({ stecMended: second < 1200 ? 0 : 50, series: second < 1200 ? 1 : 2 }),
+    ],
     ['a move of the calibration', (second) => ({ stec: flare(second), vtec: flare(second) })],
   ])('ignores %s', (_, phase) => {
     expect(play(newEngine(), [0, 4000], sky(phase))).toEqual([]);

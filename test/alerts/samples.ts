@@ -11,7 +11,17 @@ export const newEngine = (overrides: RuleOverrides = {}) =>
 
 export function link(number: number, fields: Partial<TrackedLink> = {}): TrackedLink {
   const geometry = { elevation: 60, azimuth: 0, ippLat: 0, ippLon: 0, mapping: 1.25 };
-  const tec = { stecCode: 0, stec: 50, vtec: 40, roti: 0.02, stecPhase: 0, arc: 1 };
+  const tec = {
+    stecCode: 0,
+    stec: 50,
+    vtec: 40,
+    roti: 0.02,
+    dtec: null,
+    stecPhase: 0,
+    arc: 1,
+    stecMended: 0,
+    series: 1,
+  };
   return { satellite: `G0${number}`, signals: '1C-2W', ...geometry, ...tec, ...fields };
 }
 

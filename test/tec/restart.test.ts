@@ -79,7 +79,7 @@ describe('a stored calibration', () => {
         },
       ),
     );
-    expect(() => run.engine.restore(saved.replace('-1 ', '-2 '))).toThrow(/format ionowatch-calibration-2/);
+    expect(() => run.engine.restore(saved.replace('-2 ', '-3 '))).toThrow(/format ionowatch-calibration-3/);
     expect(run.engine.save()).toBe(before);
   });
 });

@@ -21,13 +21,15 @@ export class KalmanFilter {
   predicted = NaN;
   private readonly covariance: Covariance;
   private readonly kinds: Uint8Array;
-  private readonly termStates = new Int32Array(MAX_TERMS);
-  private readonly termCoefficients = new Float64Array(MAX_TERMS);
+  private readonly termStates: Int32Array;
+  private readonly termCoefficients: Float64Array;
   private termCount = 0;
   /** The covariance of each state with the sum, from `predictVariance`. */
   private readonly cross: Float64Array;
 
-  constructor(capacity: number) {
+  constructor(capacity: number, maxTerms = MAX_TERMS) {
+    this.termStates = new Int32Array(maxTerms);
+    this.termCoefficients = new Float64Array(maxTerms);
     this.values = new Float64Array(capacity);
     this.covariance = new Covariance(capacity);
     this.kinds = new Uint8Array(capacity);
@@ -99,6 +101,19 @@ export class KalmanFilter {
     let variance = 0;
     for (let term = 0; term < termCount; term++) variance += termCoefficients[term] * cross[termStates[term]];
     return variance;
+  }
+
+  /** The same for a sum that is only read, at less cost. */
+  varianceOfTerms(): number {
+    const { termStates: states, termCoefficients: factors, covariance } = this;
+    let sum = 0;
+    for (let a = 0; a < this.termCount; a++) {
+      let row = (factors[a] * covariance.at(states[a], states[a])) / 2;
+      for (let b = 0; b < a; b++)
+        row += factors[b] * covariance.at(Math.max(states[a], states[b]), Math.min(states[a], states[b]));
+      sum += factors[a] * row;
+    }
+    return 2 * sum;
   }
 
   correct(innovation: number, innovationVariance: number): void {

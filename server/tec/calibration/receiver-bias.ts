@@ -19,8 +19,13 @@ export class ReceiverBias {
 
   constructor(
     private readonly filter: KalmanFilter,
-    readonly state: number = filter.add(0, INITIAL_SIGMA ** 2),
+    readonly state: number,
   ) {}
+
+  /** From a first code reading, since a phone's bias can be kilometres. */
+  static start(filter: KalmanFilter, code: Tecu): ReceiverBias {
+    return new ReceiverBias(filter, filter.add(code, INITIAL_SIGMA ** 2));
+  }
 
   get bias(): Tecu {
     return this.filter.values[this.state];

@@ -156,7 +156,7 @@ export class StationFilter {
     if (!pair || Number.isNaN(track.code) || this.links.size >= MAX_LINKS) return null;
     const prior = this.priorOf(satellite, pair, time);
     if (!this.receivers.has(prior.group) && this.receivers.size >= MAX_GROUPS) return null;
-    const receiver = this.receivers.get(prior.group) ?? new ReceiverBias(this.filter);
+    const receiver = this.receivers.get(prior.group) ?? ReceiverBias.start(this.filter, track.code);
     const link = new LinkStates(this.filter, this.model, receiver, pair.label, prior);
     link.enter(track, this.memory.recall(satellite, prior, time));
     this.receivers.set(prior.group, receiver);

@@ -3,12 +3,16 @@ import type { Meters, Tecu } from '../../../shared/units.js';
 import { SPEED_OF_LIGHT_M_S } from '../../gnss/signals.js';
 import type { GpsSeconds } from '../../gnss/time.js';
 import type { Packer, Unpacker } from '../packing.js';
+import { BandPass } from './band-pass.js';
 import { Roti } from './roti.js';
+import { StepEvidence, type Verdict } from './step-evidence.js';
 
-/** Below the 0.51 TECU of one cycle on both L1 and L2, which is the smallest common slip. */
-const MIN_SLIP: Tecu = 0.35;
-const MIN_FLAGGED_SLIP: Tecu = 0.2;
-const SLIP_SIGMAS = 5;
+const MIN_PHASE_SIGMA: Tecu = 0.025;
+/** How far a calm link's STEC bends away from a straight line: about 1 TECU in 5 minutes. */
+const BEND_PER_SQUARE_SECOND = 1e-5;
+/** One wild epoch teaches no more than one that is this many σ out, or this far. */
+const LESSON_SIGMAS = 5;
+const MIN_LESSON: Tecu = 0.35;
 /** Roughness is the RMS prediction error per √s. A new arc starts wide and narrows. */
 const INITIAL_ROUGHNESS = 0.1;
 const ROUGHNESS_SECONDS = 150;
@@ -17,13 +21,12 @@ const MAX_ROUGHNESS = 0.7;
 const RATE_SECONDS = 15;
 /** A phase that runs away faster, however smoothly, is a receiver's fault. */
 const MAX_TECU_PER_SECOND = 1;
-const WIDE_LANE_SIGMAS = 4;
-const MIN_WIDE_LANE_JUMP: Meters = 0.5;
+const MIN_WIDE_LANE_SIGMA: Meters = 0.12;
 const INITIAL_WIDE_LANE_SIGMA: Meters = 0.4;
 const WIDE_LANE_SAMPLES = 20;
 const MILLISECOND: Meters = SPEED_OF_LIGHT_M_S / 1000;
 
-/** The unbroken run of one link's carrier phase, and the tests that end it. */
+/** The unbroken run of one link's carrier phase, and what it leads one to expect of the next epoch. */
 export class Arc {
   /** Changes whenever the phase's constant does. */
   id = 0;
@@ -34,7 +37,12 @@ export class Arc {
   step: Tecu = NaN;
   /** The uncertainty of `step`. */
   stepSigma: Tecu = NaN;
+  /** The first arc of the series whose steps are known, and the sum of those steps. */
+  seriesId = 0;
+  private steps: Tecu = 0;
+  readonly evidence = new StepEvidence();
   readonly roti = new Roti();
+  readonly dtec = new BandPass();
   private ratePerSecond = 0;
   private roughnessSquared = INITIAL_ROUGHNESS ** 2;
   private wideLane: Meters = NaN;
@@ -48,14 +56,9 @@ export class Arc {
     return this.phase + this.level;
   }
 
-  /** The phase against its prediction. */
-  surprise(time: GpsSeconds, phase: Tecu): Tecu {
-    return phase - this.phase - this.ratePerSecond * (time - this.time);
-  }
-
-  /** The largest surprise that this link's recent behaviour explains. */
-  tolerance(time: GpsSeconds): Tecu {
-    return Math.max(MIN_SLIP, SLIP_SIGMAS * Math.sqrt(this.roughnessSquared * (time - this.time)));
+  /** The phase with the series' slips taken out. */
+  get mended(): Tecu {
+    return this.phase - this.steps;
   }
 
   /** Begins an arc that owes nothing to the one before. */
@@ -63,51 +66,53 @@ export class Arc {
     this.ratePerSecond = 0;
     this.roughnessSquared = INITIAL_ROUGHNESS ** 2;
     this.step = NaN;
+    this.seriesId = id;
+    this.steps = 0;
+    this.dtec.reset();
     this.begin(id, time, phase, wideLane);
   }
 
-  /**
-   * Takes the next phase, and begins arc `nextId` if it slipped. `shared` is the part of the surprise that
-   * the other satellites show too: that is the ionosphere, and its size differs from link to link.
-   */
-  advance(
-    nextId: number,
-    time: GpsSeconds,
-    phase: Tecu,
-    wideLane: Meters,
-    lostLock: boolean,
-    shared: Tecu,
-  ): void {
+  /** Holds this epoch's readings against what was expected, in `evidence`. */
+  compare(time: GpsSeconds, phase: Tecu, code: Tecu, wideLane: Meters, isFlagged: boolean): void {
+    const { evidence } = this;
     const seconds = time - this.time;
-    const surprise = this.surprise(time, phase);
-    const tolerance = this.tolerance(time);
-    const isOwn =
-      Math.abs(surprise) > tolerance && Math.abs(surprise - shared) > tolerance + Math.abs(shared);
-    const wideLaneStep = this.wideLaneStep(wideLane);
-    const wideLaneLimit = Math.max(MIN_WIDE_LANE_JUMP, WIDE_LANE_SIGMAS * Math.sqrt(this.wideLaneVariance));
-    // With a smooth phase, a wide-lane jump is a bad pseudorange or a slip that leaves TEC alone.
-    const isWideLaneOut = Math.abs(wideLaneStep) > wideLaneLimit;
-    // Some receivers flag every weak epoch, so a flag alone, with both combinations steady, is not believed.
-    const isProven = lostLock
-      ? isWideLaneOut || Math.abs(surprise) > MIN_FLAGGED_SLIP
-      : isWideLaneOut && Math.abs(surprise) > 2 * MIN_SLIP;
+    evidence.phase = phase - this.phase - this.ratePerSecond * seconds;
+    const floor = MIN_PHASE_SIGMA + BEND_PER_SQUARE_SECOND * seconds * seconds;
+    evidence.phaseSigma = Math.sqrt(floor * floor + this.roughnessSquared * seconds);
+    evidence.wideLane = this.wideLaneStep(wideLane);
+    // A mean of few samples is itself unsure.
+    const variance = this.wideLaneVariance * (1 + 1 / Math.max(1, this.wideLaneCount));
+    evidence.wideLaneSigma = Math.max(MIN_WIDE_LANE_SIGMA, Math.sqrt(variance));
+    evidence.level = code - phase - this.level;
+    evidence.isFlagged = isFlagged;
+  }
 
-    if (!isProven) {
-      const counted = clamp(surprise, tolerance);
+  /** Takes the readings that were compared, and begins arc `nextId` if they slipped. */
+  advance(nextId: number, time: GpsSeconds, phase: Tecu, wideLane: Meters, verdict: Verdict): void {
+    const { evidence } = this;
+    const seconds = time - this.time;
+    const own = evidence.phase - verdict.shared;
+    const lesson = clamp(own, Math.max(MIN_LESSON, LESSON_SIGMAS * evidence.phaseSigma));
+    const isSureSlip = verdict.isSlip && verdict.stepSigma < Math.abs(own);
+    if (!isSureSlip) {
       const share = seconds / (seconds + ROUGHNESS_SECONDS);
-      this.roughnessSquared += share * ((counted * counted) / seconds - this.roughnessSquared);
+      this.roughnessSquared += share * ((lesson * lesson) / seconds - this.roughnessSquared);
       this.roughnessSquared = Math.min(this.roughnessSquared, MAX_ROUGHNESS ** 2);
     }
-    if (isProven || isOwn) {
-      this.step = surprise - shared;
-      this.stepSigma = isProven ? tolerance : Math.abs(surprise);
+    if (verdict.isSlip) {
+      this.step = own;
+      this.stepSigma = verdict.stepSigma;
+      this.steps += own;
+      this.dtec.add(phase - this.phase - own, seconds);
+      this.addToRate(verdict.shared / (seconds + RATE_SECONDS));
       // Were it the rate that changed, the old one would make every later epoch a slip.
-      this.addToRate(clamp(surprise, tolerance) / (seconds + ROUGHNESS_SECONDS));
+      if (!isSureSlip) this.addToRate(lesson / (seconds + ROUGHNESS_SECONDS));
       return this.begin(nextId, time, phase, wideLane);
     }
-    this.addToRate(surprise / (seconds + RATE_SECONDS));
-    this.followWideLane(wideLane, clamp(wideLaneStep, wideLaneLimit));
+    this.addToRate(evidence.phase / (seconds + RATE_SECONDS));
+    this.followWideLane(wideLane, clamp(evidence.wideLane, LESSON_SIGMAS * evidence.wideLaneSigma));
     this.roti.add(time, phase - this.phase, seconds);
+    this.dtec.add(phase - this.phase, seconds);
     this.time = time;
     this.phase = phase;
   }
@@ -123,10 +128,11 @@ export class Arc {
     packer.numbers(this.id, this.time, this.phase, this.ratePerSecond, this.roughnessSquared);
     packer.numbers(this.wideLane, this.wideLaneVariance, this.wideLaneCount, this.level, this.levelWeight);
     this.roti.pack(packer);
+    this.dtec.pack(packer);
   }
 
   unpack(unpacker: Unpacker): void {
-    this.id = unpacker.number();
+    this.id = this.seriesId = unpacker.number();
     this.time = unpacker.number();
     this.phase = unpacker.number();
     this.ratePerSecond = unpacker.number();
@@ -137,6 +143,7 @@ export class Arc {
     this.level = unpacker.number();
     this.levelWeight = unpacker.number();
     this.roti.unpack(unpacker);
+    if (unpacker.version >= 2) this.dtec.unpack(unpacker);
   }
 
   private begin(id: number, time: GpsSeconds, phase: Tecu, wideLane: Meters): void {

@@ -26,8 +26,10 @@ const PAIR_REVIEWS = 4;
 const MAX_PAIR_REVIEWS = 40;
 /** The longest lock time that every RTCM message can express. */
 const MAX_LOCK_SECONDS = 500;
-/** No ionosphere and no bias reaches this. One millisecond of range is a thousand times more. */
+/** No ionosphere and no satellite's bias takes a code this far from the receiver's others. */
 const MAX_CODE_STEC: Tecu = 2500;
+/** A tenth of a millisecond of range. No receiver's bias is larger. */
+const MAX_CODE_OFFSET: Tecu = 2e5;
 
 /** Lock times are rounded down by up to half, and can reset and regrow inside an outage. */
 function lostLock(signal: SignalObservation, previousLock: number, seconds: number): boolean {
@@ -51,10 +53,13 @@ export class Track {
   code: Tecu = NaN;
   phase: Tecu = NaN;
   wideLane: Meters = NaN;
+  /** Readings that were left out for being too far from `codeCentre`. */
+  wildCode: { stec: Tecu; wideLane: Meters } | null = null;
   /** What the method makes of them. */
   stec: Tecu = NaN;
   /** The receiver has lost lock since the arc's last phase. */
   lostLock = false;
+  private codeCentre: Tecu = 0;
   private higherLock = NaN;
   private lowerLock = NaN;
   /** When the pair last had both codes and both phases. */
@@ -85,6 +90,24 @@ export class Track {
     return !Number.isNaN(this.code) || !Number.isNaN(this.phase);
   }
 
+  /** Takes this epoch's wild code after all, if it is near what the receiver's other satellites show. */
+  centreCodeOn(centre: Tecu, time: GpsSeconds): void {
+    const { wildCode } = this;
+    if (!wildCode || Math.abs(centre) > MAX_CODE_OFFSET) return;
+    if (Math.abs(wildCode.stec - centre) > MAX_CODE_STEC) return;
+    this.codeCentre = centre;
+    this.code = wildCode.stec;
+    this.wideLane = wildCode.wideLane;
+    if (!Number.isNaN(this.phase)) this.whole = time;
+  }
+
+  /** Ends an epoch whose phase the arc has taken. */
+  settle(): void {
+    this.lostLock = false;
+    const slantSquared = (this.geometry.mapping || 1) ** 2;
+    if (!Number.isNaN(this.code)) this.arc.addCode(this.code, 1 / (slantSquared * slantSquared));
+  }
+
   pack(packer: Packer): void {
     packer.texts(this.pair?.label ?? '');
     packer.numbers(this.pair?.glonassChannel ?? NaN, this.seen, this.whole, Number(this.lostLock));
@@ -108,6 +131,7 @@ export class Track {
 
   private measure(time: GpsSeconds, signals: SignalObservation[]): void {
     const { pair } = this;
+    this.wildCode = null;
     const higher = pair === null ? null : findSignal(signals, pair.higher);
     const lower = pair === null ? null : findSignal(signals, pair.lower);
     if (higher?.lossOfLock === true || lower?.lossOfLock === true) this.lostLock = true;
@@ -118,7 +142,10 @@ export class Track {
     this.code = codeStec(pair, higher, lower);
     this.phase = phaseStec(pair, higher, lower);
     this.wideLane = melbourneWubbena(pair, higher, lower);
-    if (!(Math.abs(this.code) < MAX_CODE_STEC)) this.code = this.wideLane = NaN;
+    if (Math.abs(this.code - this.codeCentre) > MAX_CODE_STEC) {
+      this.wildCode = { stec: this.code, wideLane: this.wideLane };
+      this.code = this.wideLane = NaN;
+    }
     if (Number.isNaN(this.phase)) return;
     if (!Number.isNaN(this.code)) this.whole = time;
     const seconds = time - this.arc.time;

@@ -8,25 +8,19 @@ import type { Packer, Unpacker } from '../packing.js';
 import type { TecSettings } from '../settings.js';
 import { median } from '../../../shared/statistics.js';
 import { Track } from './satellite-track.js';
+import { isSuspect, judgeSteps, UNBROKEN } from './slip-verdict.js';
 
 /** After a longer gap the ionosphere could hide a slip. Slow files get two of their own intervals. */
-const MAX_GAP_SECONDS = 120;
+const MAX_GAP_SECONDS = 300;
+/** After this long, a slip is as likely as if it were flagged. */
+const OUTAGE_SECONDS = 120;
+const PHASE_WAIT_SECONDS = 120;
 const MAX_INTERVAL_SECONDS = 300;
 const FORGET_SECONDS = 900;
-const MIN_SHARING_LINKS = 3;
+const MIN_OFFSET_WITNESSES = 3;
 /** A phase this far out is off by whole milliseconds. */
 const WILD_PHASE: Tecu = 1e6;
 const MAX_TRACKS = 600;
-
-const slant = ({ geometry }: Track): number => (Number.isNaN(geometry.mapping) ? 1 : geometry.mapping);
-
-function isAnyOutOfLine(links: Track[], time: GpsSeconds): boolean {
-  for (let index = 0; index < links.length; index++) {
-    const { arc, phase } = links[index];
-    if (Math.abs(arc.surprise(time, phase)) > arc.tolerance(time)) return true;
-  }
-  return false;
-}
 
 /** Turns one station's epochs into links with unbroken arcs. */
 export class TrackedSky {
@@ -35,6 +29,8 @@ export class TrackedSky {
   private readonly tracks = new Map<SatelliteId, Track>();
   /** By place in the last epoch, which is where a satellite will be in the next. */
   private readonly placed: (Track | null)[] = [];
+  /** The links whose arcs go on into this epoch. The list is reused. */
+  private readonly continued: Track[] = [];
   private time: GpsSeconds = NaN;
   private firstTime: GpsSeconds = Infinity;
   private intervalSeconds = 0;
@@ -54,6 +50,7 @@ export class TrackedSky {
     const { placed } = this;
     const links: Track[] = [];
     let candidates = 0;
+    let hasWildCode = false;
     for (let index = 0; index < satellites.length; index++) {
       const { satellite, signals, glonassChannel } = satellites[index];
       if (index === placed.length || placed[index]?.satellite !== satellite)
@@ -66,9 +63,12 @@ export class TrackedSky {
       candidates++;
       const needsChannel = glonassChannel === null && track.system === 'R';
       const channel = needsChannel ? this.orbits.glonassChannel(satellite, time) : glonassChannel;
-      if (track.read(time, signals, channel)) links.push(track);
+      if (!track.read(time, signals, channel)) continue;
+      links.push(track);
+      hasWildCode ||= track.wildCode !== null;
     }
     this.isSingleFrequency = candidates > 0 && links.length === 0;
+    if (hasWildCode) acceptSharedOffsets(links, time);
     this.followArcs(links, time);
     if (time > this.time) this.intervalSeconds = Math.min(time - this.time, MAX_INTERVAL_SECONDS);
     this.firstTime = Math.min(this.firstTime, time);
@@ -78,7 +78,7 @@ export class TrackedSky {
 
   /** Two minutes of data have begun no arc. */
   get lacksPhase(): boolean {
-    return this.lastArcId === 0 && this.time - this.firstTime >= MAX_GAP_SECONDS;
+    return this.lastArcId === 0 && this.time - this.firstTime >= PHASE_WAIT_SECONDS;
   }
 
   endArcs(): void {
@@ -125,32 +125,45 @@ export class TrackedSky {
   }
 
   private followArcs(links: Track[], time: GpsSeconds): void {
-    const shared = isAnyOutOfLine(links, time) ? this.sharedSurprise(links, time) : 0;
+    const { continued } = this;
+    const outageSeconds = Math.max(OUTAGE_SECONDS, 1.5 * this.intervalSeconds);
+    let count = 0;
+    let isAnySuspect = false;
     for (let index = 0; index < links.length; index++) {
       const track = links[index];
-      const { arc, phase, wideLane } = track;
+      const { arc, phase, code, wideLane } = track;
       if (Number.isNaN(phase) || arc.time === time) continue;
       if (!this.isRecent(track, time)) {
-        arc.start(this.lastArcId + 1, time, phase, wideLane);
+        arc.start(++this.lastArcId, time, phase, wideLane);
+        track.settle();
       } else if (Math.abs(phase - arc.phase) > WILD_PHASE && !track.lostLock) {
         // If it stays out there, the gap that this leaves ends the arc.
         track.phase = NaN;
-        continue;
       } else {
-        arc.advance(this.lastArcId + 1, time, phase, wideLane, track.lostLock, shared * slant(track));
+        arc.compare(time, phase, code, wideLane, track.lostLock || time - arc.time > outageSeconds);
+        isAnySuspect ||= isSuspect(arc.evidence);
+        continued[count++] = track;
       }
-      this.lastArcId = Math.max(this.lastArcId, arc.id);
-      track.lostLock = false;
-      const slantSquared = slant(track) * slant(track);
-      if (!Number.isNaN(track.code)) arc.addCode(track.code, 1 / (slantSquared * slantSquared));
+    }
+    const verdicts = isAnySuspect ? judgeSteps(continued.slice(0, count)) : null;
+    for (let index = 0; index < count; index++) {
+      const track = continued[index];
+      const verdict = verdicts === null ? UNBROKEN : verdicts[index];
+      if (verdict.isSlip) this.lastArcId++;
+      track.arc.advance(this.lastArcId, time, track.phase, track.wideLane, verdict);
+      track.settle();
     }
   }
+}
 
-  /** The vertical step that the links have in common, as in a flare. */
-  private sharedSurprise(links: Track[], time: GpsSeconds): Tecu {
-    const surprises = links
-      .filter((track) => this.isRecent(track, time) && !track.lostLock && !Number.isNaN(track.phase))
-      .map((track) => track.arc.surprise(time, track.phase) / slant(track));
-    return surprises.length < MIN_SHARING_LINKS ? 0 : median(surprises);
+/** A code that is kilometres off on all the satellites of a signal pair, as in some phones, is the receiver's bias. */
+function acceptSharedOffsets(links: Track[], time: GpsSeconds): void {
+  for (const link of links) {
+    if (link.wildCode === null) continue;
+    const codes = links
+      .filter(({ pair }) => pair?.label === link.pair?.label)
+      .map(({ code, wildCode }) => wildCode?.stec ?? code)
+      .filter(Number.isFinite);
+    if (codes.length >= MIN_OFFSET_WITNESSES) link.centreCodeOn(median(codes), time);
   }
 }

@@ -1,0 +1,166 @@
+/** Tells slips from the ionosphere, by the one story that explains all the links of an epoch at the least cost. */
+import { median } from '../../../shared/statistics.js';
+import type { Meters, Tecu } from '../../../shared/units.js';
+import type { Track } from './satellite-track.js';
+import type { SignalPair } from './signal-pair.js';
+import { codeSigma, missCost, type StepEvidence, type Verdict } from './step-evidence.js';
+
+const MIN_SHARING_LINKS = 3;
+/** A flare's share differs from ray to ray with the Sun's height, and more if the ray's slant is a guess. */
+const SHARE_SPREAD = 0.2;
+const UNKNOWN_SLANT = { factor: 1.5, spread: 0.45 } as const;
+/** A smaller common step changes no verdict. */
+const MIN_RISE: Tecu = 0.03;
+const MEDIAN_TO_SIGMA = 1.48;
+const BURST_SIGMAS = 1.5;
+/** What it costs to suppose each thing before the evidence is in. */
+const COST = { rise: 4, burst: 6, slip: 5.6, likelySlip: 0.7, relock: 7, jump: 12 } as const;
+/** Scintillation that makes the phase this rough also makes slips twice as likely. */
+const ROUGH_SIGMA: Tecu = 0.1;
+const PROOF_SIGMAS = 3;
+const MIN_PHASE_STEP: Tecu = 0.25;
+const MIN_FLAGGED_STEP: Tecu = 0.15;
+
+/** What happened at the station as a whole. */
+interface Story {
+  /** The vertical step of the ionosphere, as in a flare. */
+  rise: Tecu;
+  /** Noise that is on all the codes at once, as in a solar radio burst. */
+  burst: Meters;
+  /** The receiver lost many satellites together, whether it says so or not. */
+  isRelock: boolean;
+  /** Or else it moved all their phases by one amount. */
+  isJump: boolean;
+}
+
+const CALM: Story = { rise: 0, burst: 0, isRelock: false, isJump: false };
+export const UNBROKEN: Verdict = { isSlip: false, shared: 0, stepSigma: NaN };
+
+const evidenceOf = (link: Track): StepEvidence => link.arc.evidence;
+const slantOf = ({ geometry }: Track): number => geometry.mapping || UNKNOWN_SLANT.factor;
+
+/** False for nearly every link at nearly every epoch, which then needs no verdict. */
+export function isSuspect({ phase, phaseSigma, wideLane, wideLaneSigma, isFlagged }: StepEvidence): boolean {
+  const step = Math.abs(phase);
+  if (!isFlagged && step < MIN_PHASE_STEP) return false;
+  if (Math.abs(wideLane) > 2 * wideLaneSigma) return true;
+  return step > Math.max(MIN_FLAGGED_STEP, (isFlagged ? 2 : PROOF_SIGMAS) * phaseSigma);
+}
+
+/** A verdict for each link, whose arc must hold this epoch's evidence. */
+export function judgeSteps(links: Track[]): Verdict[] {
+  const story = likeliestStory(links);
+  return links.map((link) => {
+    const evidence = evidenceOf(link);
+    const shared = story.rise * slantOf(link);
+    if (story === CALM && !isSuspect(evidence)) return UNBROKEN;
+    const { unbroken, slipped, sigma, wideLaneSigma } = weigh(link, story);
+    const isWideLaneOut = Math.abs(evidence.wideLane) > PROOF_SIGMAS * wideLaneSigma;
+    const isSlip =
+      story.isJump ||
+      (evidence.isFlagged && isWideLaneOut) ||
+      slipped + slipPrior(evidence, story.isRelock) < unbroken;
+    // With no witness but the phase itself, the step may have been the ionosphere after all.
+    const isProven = story.isJump || story.isRelock || isWideLaneOut;
+    const stepSigma = Math.max(2 * sigma, isProven ? 0 : Math.abs(evidence.phase - shared));
+    return { isSlip, shared, stepSigma };
+  });
+}
+
+function likeliestStory(links: Track[]): Story {
+  const suspects = links.filter((link) => isSuspect(evidenceOf(link))).length;
+  if (links.length < MIN_SHARING_LINKS || suspects < Math.max(2, links.length / 8)) return CALM;
+  let [best, leastCost] = [CALM, Infinity];
+  const consider = (story: Story, cost: number): void => {
+    if (cost < leastCost) [best, leastCost] = [story, cost];
+  };
+  for (const burst of possibleBursts(links)) {
+    const burstCost = burst === 0 ? 0 : COST.burst;
+    for (const rise of possibleRises(links)) {
+      const story = rise === 0 && burst === 0 ? CALM : { ...CALM, rise, burst };
+      let apart = burstCost + (rise === 0 ? 0 : COST.rise + Math.log(Math.abs(rise) / MIN_RISE));
+      let together = apart + COST.relock;
+      for (const link of links) {
+        const { unbroken, slipped } = weigh(link, story);
+        apart += Math.min(unbroken, slipped + slipPrior(evidenceOf(link), false));
+        together += Math.min(unbroken + COST.likelySlip, slipped + COST.likelySlip);
+      }
+      consider(story, apart);
+      consider({ ...story, isRelock: true }, together);
+    }
+  }
+  consider({ ...CALM, isJump: true }, jumpCost(links));
+  return best;
+}
+
+/** None, what most links show, what those show whose wide lane stood still, and what the codes show. */
+function possibleRises(links: Track[]): Tecu[] {
+  const steady = links.filter((link) => {
+    const { wideLane, wideLaneSigma } = evidenceOf(link);
+    return !(Math.abs(wideLane) > PROOF_SIGMAS * wideLaneSigma);
+  });
+  const groups = steady.length < links.length && steady.length >= 2 ? [links, steady] : [links];
+  const rises = groups.map((group) => median(group.map((link) => evidenceOf(link).phase / slantOf(link))));
+  return [0, ...[...rises, riseInCodes(links)].filter((rise) => Math.abs(rise) > MIN_RISE)];
+}
+
+/** All that is left when every phase is lost in a flare. Zero unless it is clear, and no step of the receiver's bias. */
+function riseInCodes(links: Track[]): Tecu {
+  let [weights, slantWeights, sum, slantSum] = [0, 0, 0, 0];
+  for (const link of links) {
+    const { phase, level, wideLaneSigma } = evidenceOf(link);
+    if (Number.isNaN(level + wideLaneSigma)) continue;
+    const weight = codeSigma(link.pair as SignalPair, wideLaneSigma) ** -2;
+    weights += weight;
+    sum += weight * (phase + level);
+    slantWeights += weight * slantOf(link) ** 2;
+    slantSum += weight * slantOf(link) * (phase + level);
+  }
+  const [asRise, asBias] = [slantSum ** 2 / slantWeights, sum ** 2 / weights];
+  return slantSum > 0 && asRise > PROOF_SIGMAS ** 2 && asRise > asBias ? slantSum / slantWeights : 0;
+}
+
+function possibleBursts(links: Track[]): Meters[] {
+  const coded = links.map(evidenceOf).filter(({ wideLane }) => !Number.isNaN(wideLane));
+  const sigma = MEDIAN_TO_SIGMA * median(coded.map(({ wideLane }) => Math.abs(wideLane)));
+  return sigma > BURST_SIGMAS * median(coded.map(({ wideLaneSigma }) => wideLaneSigma)) ? [0, sigma] : [0];
+}
+
+/** Of one step on every link, whatever its slant: no ionosphere does that. */
+function jumpCost(links: Track[]): number {
+  const all = links.map(evidenceOf);
+  const phase = median(all.map((evidence) => evidence.phase));
+  if (Math.abs(phase) < MIN_PHASE_STEP) return Infinity;
+  const wideLane = median(all.map((evidence) => evidence.wideLane).filter(Number.isFinite));
+  let cost: number = COST.jump;
+  for (const link of links) {
+    const evidence = evidenceOf(link);
+    cost += missCost(evidence.phase - phase, evidence.phaseSigma) + Math.log(evidence.phaseSigma);
+    cost += evidence.codeCost(link.pair as SignalPair, wideLane, phase, evidence.wideLaneSigma);
+  }
+  return cost;
+}
+
+function weigh(
+  link: Track,
+  { rise, burst }: Story,
+): { unbroken: number; slipped: number; sigma: Tecu; wideLaneSigma: Meters } {
+  const evidence = evidenceOf(link);
+  const pair = link.pair as SignalPair;
+  const shared = rise * slantOf(link);
+  const spread = shared * (Number.isNaN(link.geometry.mapping) ? UNKNOWN_SLANT.spread : SHARE_SPREAD);
+  const sigma = Math.sqrt(evidence.phaseSigma ** 2 + spread * spread);
+  const wideLaneSigma = Math.max(evidence.wideLaneSigma, burst);
+  const miss = evidence.phase - shared;
+  return {
+    unbroken: evidence.unbrokenCost(pair, miss, sigma, wideLaneSigma),
+    slipped: evidence.slipCost(pair, miss, sigma, wideLaneSigma),
+    sigma,
+    wideLaneSigma,
+  };
+}
+
+function slipPrior({ isFlagged, phaseSigma }: StepEvidence, isRelock: boolean): number {
+  if (isFlagged || isRelock) return COST.likelySlip;
+  return COST.slip - Math.log(1 + phaseSigma / ROUGH_SIGMA);
+}

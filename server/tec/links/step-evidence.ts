@@ -1,0 +1,83 @@
+import type { Meters, Tecu } from '../../../shared/units.js';
+import { SPEED_OF_LIGHT_M_S } from '../../gnss/signals.js';
+import type { SignalPair } from './signal-pair.js';
+
+/** Of Student's t: real errors are far out more often than a normal distribution allows. */
+const FREEDOM = 6;
+/** Small slips are the usual ones: the chance of n cycles on a carrier falls as this power of n. */
+const SIZE_POWER = 1.5;
+/** Makes those chances add up to one. */
+const SIZE_COST = 2.9;
+/** Code STEC is noisier than the wide lane by this, times the pair's TECU per metre. */
+const CODE_OVER_WIDE_LANE = 2.6;
+const SQRT_TWO_PI = Math.sqrt(2 * Math.PI);
+
+export interface Verdict {
+  isSlip: boolean;
+  /** The part of the link's step that the whole sky shares. */
+  shared: Tecu;
+  /** How well the size of a slip is known. */
+  stepSigma: Tecu;
+}
+
+export function codeSigma(pair: SignalPair, wideLaneSigma: Meters): Tecu {
+  return CODE_OVER_WIDE_LANE * pair.tecuPerMeter * wideLaneSigma;
+}
+
+/** A cost is the negative logarithm of a likelihood, so the costs of independent things add. */
+export function missCost(miss: number, sigma: number): number {
+  return ((FREEDOM + 1) / 2) * Math.log(1 + (miss * miss) / (FREEDOM * sigma * sigma));
+}
+
+/**
+ * What one link did since its last epoch, in the three combinations that are free of geometry. The ionosphere
+ * moves the phase alone. A slip moves all three, by whole cycles of the two carriers.
+ */
+export class StepEvidence {
+  /** Phase STEC against its prediction. */
+  phase: Tecu = NaN;
+  phaseSigma: Tecu = NaN;
+  /** Melbourne-Wübbena against its mean, and code minus phase STEC against its own. NaN without code. */
+  wideLane: Meters = NaN;
+  wideLaneSigma: Meters = NaN;
+  level: Tecu = NaN;
+  /** The receiver says that it lost lock. */
+  isFlagged = false;
+
+  /** Of an unbroken phase that the ionosphere moved by all but `miss`. */
+  unbrokenCost(pair: SignalPair, miss: Tecu, sigma: Tecu, wideLaneSigma: Meters): number {
+    return missCost(miss, sigma) + Math.log(sigma) + this.codeCost(pair, 0, 0, wideLaneSigma);
+  }
+
+  /** Of the likeliest whole cycles that make up `miss`. */
+  slipCost(pair: SignalPair, miss: Tecu, sigma: Tecu, wideLaneSigma: Meters): number {
+    const higherCycle = (pair.tecuPerMeter * SPEED_OF_LIGHT_M_S) / pair.higherHz;
+    const lowerCycle = (pair.tecuPerMeter * SPEED_OF_LIGHT_M_S) / pair.lowerHz;
+    const wideLaneCycle = SPEED_OF_LIGHT_M_S / (pair.higherHz - pair.lowerHz);
+    // A cycle on both carriers leaves the wide lane alone, and moves phase STEC by this.
+    const spacing = higherCycle - lowerCycle;
+    // A rough phase cannot tell neighbouring slips apart, and then their chances add.
+    const width = Math.log(Math.min(sigma, -spacing / SQRT_TWO_PI));
+    const nearest = Math.round(
+      Number.isNaN(this.wideLane) ? miss / higherCycle : this.wideLane / wideLaneCycle,
+    );
+    const reach = Math.min(3, Math.ceil((2 * wideLaneSigma) / wideLaneCycle));
+    let best = Infinity;
+    for (let wide = nearest - reach; wide <= nearest + reach; wide++) {
+      const lower = Math.round((miss - wide * higherCycle) / spacing);
+      if (wide === 0 && lower === 0) continue;
+      const step = wide * higherCycle + lower * spacing;
+      const size = SIZE_POWER * Math.log((1 + Math.abs(lower)) * (1 + Math.abs(lower + wide)));
+      const code = this.codeCost(pair, wide * wideLaneCycle, step, wideLaneSigma);
+      best = Math.min(best, missCost(miss - step, sigma) + size + code);
+    }
+    return best + width + SIZE_COST;
+  }
+
+  /** Of the codes, if the phases slipped by these amounts. */
+  codeCost(pair: SignalPair, wideLaneStep: Meters, phaseStep: Tecu, sigma: Meters): number {
+    if (Number.isNaN(this.wideLane)) return 0;
+    const level = Number.isNaN(this.level) ? 0 : missCost(this.level + phaseStep, codeSigma(pair, sigma));
+    return missCost(this.wideLane - wideLaneStep, sigma) + level + 2 * Math.log(sigma);
+  }
+}
