@@ -3,6 +3,7 @@
  * observation as an integer difference of some order. The numbers are rebuilt directly, with no RINEX between.
  */
 import { BLANK, DamagedRecord, isDigit, Line, MAX_LINE_BYTES, MINUS, ZERO } from '../lines.js';
+import { POWER_FAILURE } from './epoch-line.js';
 import { ObservationBody, type Slot } from './observation-body.js';
 
 const AMPERSAND = 0x26;
@@ -20,6 +21,8 @@ class Arcs {
   readonly maxOrders: Int8Array;
   /** Two characters for each type: loss of lock, and signal strength. */
   readonly flags: Uint8Array;
+  /** A damaged line has ended the arcs, so differences mean nothing until each starts again. */
+  isBroken = false;
 
   constructor(readonly slot: Slot) {
     const { typeCount } = slot.layout;
@@ -35,9 +38,16 @@ class Arcs {
     return (this.terms[type * TERMS] = value);
   }
 
+  break(): void {
+    this.isBroken = true;
+    this.orders.fill(NO_ARC);
+    this.flags.fill(BLANK);
+  }
+
   /** The order of the differences grows by one each epoch, up to the arc's own. */
   advance(type: number, difference: number): number {
     const { terms, orders } = this;
+    if (orders[type] === NO_ARC && this.isBroken) return NaN;
     if (orders[type] === NO_ARC) throw new DamagedRecord('it continues an observation that never started');
     if (orders[type] < this.maxOrders[type]) orders[type]++;
     const first = type * TERMS;
@@ -65,6 +75,7 @@ export class HatanakaObservations extends ObservationBody {
   private satellites: Arcs[] = [];
   private expectsClock = false;
   private verbatim = false;
+  private hasDamagedLine = false;
 
   protected startsEpoch(line: Line): boolean {
     return line.letter(0) === (this.header.version < 3 ? '&' : '>');
@@ -91,7 +102,8 @@ export class HatanakaObservations extends ObservationBody {
     epochLine.length = Math.max(epochLine.length, line.length);
     epochLine.number = line.number;
     // Events and cycle-slip reports are copied in uncompressed.
-    this.verbatim = this.openEpoch(epochLine) > 1;
+    this.verbatim = this.openEpoch(epochLine).flag > POWER_FAILURE;
+    this.hasDamagedLine = false;
     this.expectsClock = !this.verbatim;
     if (!this.verbatim) this.listSatellites();
   }
@@ -99,7 +111,20 @@ export class HatanakaObservations extends ObservationBody {
   protected readSatelliteLine(line: Line): void {
     if (this.verbatim) this.satellitesLeft--;
     else if (this.expectsClock) this.readClockLine(line);
-    else this.readDifferences(line, this.satellites[this.satellites.length - this.satellitesLeft]);
+    else this.readSatellite(line, this.satellites[this.satellites.length - this.satellitesLeft]);
+  }
+
+  /** One damaged line costs its satellite. A second in the epoch shows that the lines are out of step. */
+  private readSatellite(line: Line, arcs: Arcs): void {
+    try {
+      if (arcs.slot.layout.system) this.readDifferences(line, arcs);
+    } catch (error) {
+      if (!(error instanceof DamagedRecord) || this.hasDamagedLine || this.startsEpoch(line)) throw error;
+      this.hasDamagedLine = true;
+      arcs.break();
+      this.faults.damage(line.number, `${error.message}; that satellite is left out until it starts afresh`);
+    }
+    this.satellitesLeft--;
   }
 
   /** The receiver's clock offset is the same on all frequencies, and so of no use for TEC. */
@@ -113,7 +138,9 @@ export class HatanakaObservations extends ObservationBody {
     const firstColumn = this.header.version < 3 ? 32 : 41;
     this.satellites = [];
     for (let index = 0; index < this.satellitesLeft; index++) {
-      const slot = this.readSlot(this.epochLine, firstColumn + 3 * index);
+      const column = firstColumn + 3 * index;
+      if (this.epochLine.isBlank(column, 3)) throw new DamagedRecord('it lists too few satellites');
+      const slot = this.readSlot(this.epochLine, column);
       const matches = (arcs?: Arcs): boolean =>
         arcs?.slot.number === slot.number && arcs.slot.layout === slot.layout;
       this.satellites.push(
@@ -155,6 +182,6 @@ export class HatanakaObservations extends ObservationBody {
       if (clearsMissing && arcs.orders[type] === NO_ARC) arcs.flags[2 * type] = BLANK;
       this.indicators[type] = arcs.flags[2 * type];
     }
-    this.closeSatellite(arcs.slot);
+    this.addSatellite(arcs.slot, line);
   }
 }

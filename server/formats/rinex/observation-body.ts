@@ -1,9 +1,18 @@
 import type { Epoch, SignalObservation } from '../../gnss/records.js';
-import { carrierHz, satelliteId, SPEED_OF_LIGHT_M_S, type SatelliteId } from '../../gnss/signals.js';
+import {
+  carrierHz,
+  isSystem,
+  satelliteId,
+  SPEED_OF_LIGHT_M_S,
+  type SatelliteId,
+} from '../../gnss/signals.js';
 import type { GpsSeconds } from '../../gnss/time.js';
 import { calendarToGps } from '../calendar.js';
+import { addSatellite, addSatellites } from '../join-epochs.js';
 import { BLANK, DamagedRecord, isDigit, ZERO, type Line } from '../lines.js';
 import type { Emit, RinexBody } from './body.js';
+import { CYCLE_SLIP_REPORT, POWER_FAILURE, readEpochLine, type EpochLine } from './epoch-line.js';
+import type { FaultLog } from './fault-log.js';
 import { MAX_TYPES, type Layout, type ObservationHeader } from './observation-header.js';
 
 export type GlonassChannelLookup = (satellite: SatelliteId, time: GpsSeconds) => number | null;
@@ -17,8 +26,6 @@ export interface Slot {
 export const UNKNOWN_CHANNEL_WARNING =
   'some GLONASS satellites give no TEC while their frequency channel is unknown; add GLONASS ephemerides with --nav';
 
-const POWER_FAILURE = 1;
-const CYCLE_SLIP_REPORT = 6;
 /** RINEX 2 leaves the unit of signal strength to the receiver. A value above this shows that it is not dB-Hz. */
 const MAX_CNR_DB_HZ = 70;
 
@@ -30,21 +37,23 @@ export abstract class ObservationBody implements RinexBody {
   protected satellitesLeft = 0;
   /** Looking for an epoch to go on from, after damage. */
   protected lost = false;
-
+  protected cut = false;
   /** Held until the next epoch line shows that no line was lost or doubled. Null in a cycle-slip report. */
-  private epoch: Epoch | null = null;
-  private epochLineNumber = 0;
+  protected epoch: Epoch | null = null;
+  protected epochLineNumber = 0;
+
+  /** The records before this one that have its time, as where each constellation has its own. */
+  private sameTime: Epoch | null = null;
   private releasedTime: GpsSeconds = -Infinity;
   private powerFailed = false;
   private eventLinesLeft = 0;
-  private cut = false;
   private strengthIsCnr = true;
   private warnedOfChannel = false;
 
   constructor(
     protected readonly header: ObservationHeader,
     private readonly emit: Emit,
-    private readonly onDamage: (lineNumber: number, message: string) => void,
+    protected readonly faults: FaultLog,
     private readonly lookUpChannel?: GlonassChannelLookup,
   ) {}
 
@@ -68,7 +77,7 @@ export abstract class ObservationBody implements RinexBody {
       if (this.startsEpoch(line) && line.isBlank(60) && this.header.version >= 3) {
         throw new DamagedRecord('the event before it has too few lines');
       }
-      if (line.terminated) this.header.read(line.text());
+      if (line.terminated) this.header.read(line.text(), line.number);
       if (--this.eventLinesLeft === 0) this.header.apply();
     } else if (!line.terminated && !(this.satellitesLeft > 0 && this.isWhole(line))) {
       this.cut = !line.isBlank();
@@ -99,9 +108,9 @@ export abstract class ObservationBody implements RinexBody {
   }
 
   end(): boolean {
-    if (this.satellitesLeft > 0) return false;
+    if (this.satellitesLeft > 0) this.epoch = null;
     this.releaseEpoch();
-    return !this.cut && !this.inEvent;
+    return this.satellitesLeft === 0 && !this.cut && !this.inEvent;
   }
 
   /** Where lines do not name their satellite, a line too many or too few shows only at the next epoch line. */
@@ -109,62 +118,55 @@ export abstract class ObservationBody implements RinexBody {
     return this.startsEpoch(line);
   }
 
-  /** Reads an epoch line up to its count (RINEX 2.11, table A2; RINEX 3.05, table A3) and returns its flag. */
-  protected openEpoch(line: Line): number {
-    const isRinex2 = this.header.version < 3;
-    const shift = isRinex2 ? 0 : 3;
-    const flag = line.field(shift + 26, 3) || 0;
-    const count = line.field(shift + 29, 3);
-    if (
-      !Number.isInteger(count) ||
-      count < 0 ||
-      !Number.isInteger(flag) ||
-      flag < 0 ||
-      flag > CYCLE_SLIP_REPORT
-    ) {
-      throw new DamagedRecord('an epoch should start here');
-    }
-    if (flag > POWER_FAILURE && flag < CYCLE_SLIP_REPORT) {
+  protected openEpoch(line: Line): EpochLine {
+    const epochLine = readEpochLine(line, this.header.version);
+    const { flag, count } = epochLine;
+    if (!epochLine.time) {
       this.releaseEpoch();
       this.eventLinesLeft = count;
-      return flag;
+      return epochLine;
     }
-    const part = (index: number): number => line.field(shift + 3 * index, 3);
-    const year = line.field(1, isRinex2 ? 2 : 5);
-    const time = calendarToGps(
-      [year, part(1), part(2), part(3), part(4), line.field(shift + 15, 11)],
-      this.header.timeScale,
-    );
-    if (this.epoch && flag !== CYCLE_SLIP_REPORT && time > this.releasedTime && time < this.epoch.time)
-      this.dropEpochOutOfOrder();
-    this.releaseEpoch();
-    this.epochLineNumber = line.number;
+    const time = calendarToGps(epochLine.time, this.header.timeScale);
     // A cycle-slip report lists slips that were already repaired, in the form of observations.
-    if (flag !== CYCLE_SLIP_REPORT) this.epoch = { time, satellites: [] };
+    const isReport = flag === CYCLE_SLIP_REPORT;
+    if (this.epoch && !isReport && time > this.releasedTime && time < this.epoch.time)
+      this.dropEpochOutOfOrder();
+    if (time === this.epoch?.time) this.sameTime = this.takeEpoch();
+    else this.releaseEpoch();
+    this.epochLineNumber = line.number;
+    if (!isReport) this.epoch = { time, satellites: [] };
     this.powerFailed = flag === POWER_FAILURE;
     this.satellitesLeft = count;
-    return flag;
+    return epochLine;
   }
 
-  protected readSlot(line: Line, column: number): Slot {
-    const layout = this.header.layout(line.letter(column));
-    const tens = line.at(column + 1) === BLANK ? ZERO : line.at(column + 1);
-    const units = line.at(column + 2);
-    if (!layout || !isDigit(tens) || !isDigit(units)) {
-      throw new DamagedRecord(`"${line.text(column, 3)}" is not a satellite whose types the header lists`);
-    }
-    return { layout, number: (tens - ZERO) * 10 + units - ZERO };
+  /** A satellite that cannot be used gets a layout with no system, and a warning unless it is SBAS. */
+  protected readSlot(line: Line, column: number, width = 3): Slot {
+    const letter = line.letter(column);
+    const layout = this.header.layout(letter);
+    const [first, second] = [line.at(column + 1), line.at(column + 2)];
+    const tens = first === BLANK || second === BLANK ? ZERO : first;
+    const units = second === BLANK ? first : second;
+    const number = isDigit(tens) && isDigit(units) && width === 3 ? (tens - ZERO) * 10 + units - ZERO : 0;
+    if ((layout.system && number > 0) || letter === 'S') return { layout, number };
+    const name = line.text(column, width);
+    const [kind, fault] =
+      number > 0 && isSystem(letter)
+        ? [
+            `undeclared ${letter}`,
+            `the header lists no observation types for ${name}, so its constellation is left out`,
+          ]
+        : ['bad satellite', `"${name}" is not a satellite; it and any other such are left out`];
+    this.faults.habit(kind, line.number, fault);
+    return { layout: this.header.unusedLayout, number: 0 };
   }
 
   /** Turns `values` and `indicators` into the satellite's signals. */
-  protected closeSatellite({ layout, number }: Slot): void {
-    this.satellitesLeft--;
+  protected addSatellite({ layout, number }: Slot, line: Line): void {
     const { epoch } = this;
     const { system } = layout;
-    if (!epoch || !system || number === 0) return;
+    if (!epoch || !system) return;
     const satellite = satelliteId(system, number);
-    for (const other of epoch.satellites) if (other.satellite === satellite) return;
-
     const glonassChannel = system === 'R' ? this.channelOf(satellite, epoch.time) : null;
     const signals: SignalObservation[] = [];
     for (const columns of layout.signals) {
@@ -189,7 +191,13 @@ export abstract class ObservationBody implements RinexBody {
         halfCycle: (indicator & 2) !== 0,
       });
     }
-    if (signals.length > 0) epoch.satellites.push({ satellite, glonassChannel, signals });
+    if (signals.length > 0 && !addSatellite(epoch, { satellite, glonassChannel, signals })) {
+      this.faults.habit(
+        'repeated satellite',
+        line.number,
+        `${satellite} comes twice in one epoch; such repeats are left out`,
+      );
+    }
   }
 
   /** A blank and a zero both mean "missing". */
@@ -209,17 +217,30 @@ export abstract class ObservationBody implements RinexBody {
 
   /** One wrong digit in a date must not make all that follows look old. */
   private dropEpochOutOfOrder(): void {
-    this.onDamage(
+    this.faults.damage(
       this.epochLineNumber,
       'its time is later than that of the next epoch; that epoch is left out',
     );
     this.epoch = null;
   }
 
+  private takeEpoch(): Epoch | null {
+    const { epoch, sameTime } = this;
+    this.epoch = this.sameTime = null;
+    if (epoch && sameTime && !addSatellites(sameTime, epoch.satellites)) {
+      this.faults.habit(
+        'repeated epoch',
+        this.epochLineNumber,
+        'this epoch repeats the one before it; such repeats are left out',
+      );
+    }
+    return sameTime ?? epoch;
+  }
+
   private releaseEpoch(): void {
-    if (!this.epoch) return;
-    this.emit({ kind: 'epoch', epoch: this.epoch });
-    this.releasedTime = this.epoch.time;
-    this.epoch = null;
+    const epoch = this.takeEpoch();
+    if (!epoch) return;
+    this.emit({ kind: 'epoch', epoch });
+    this.releasedTime = epoch.time;
   }
 }

@@ -2,6 +2,7 @@ import type { GnssRecord, RecordReader } from '../../gnss/records.js';
 import { InputError } from '../../input-error.js';
 import { DamagedRecord, hasLabel, labelledContent, LineSplitter, type Line } from '../lines.js';
 import type { Emit, RinexBody } from './body.js';
+import { FaultLog } from './fault-log.js';
 import { HatanakaObservations } from './hatanaka.js';
 import { NavigationBody } from './navigation.js';
 import type { GlonassChannelLookup } from './observation-body.js';
@@ -11,8 +12,6 @@ import { readVersionLine } from './version-line.js';
 
 const VERSION_LABEL = 'RINEX VERSION / TYPE';
 const HATANAKA_LABEL = 'CRINEX VERS';
-/** Damage beyond this many places is counted, not listed. */
-const MAX_DAMAGE_WARNINGS = 5;
 /** Lines that writers put among the records, although the format has no place for them there. */
 const STRAY_LINE = /^\s*(END OF (RINEX )?(FILE|DATA)|EOF)\s*$|^.{52,}(COMMENT|END OF FILE)\s*$/i;
 
@@ -28,15 +27,12 @@ export class RinexReader implements RecordReader {
   private readonly splitter = new LineSplitter((line) => this.readLine(line));
   private records: GnssRecord[] = [];
   private readonly emit: Emit = (record) => void this.records.push(record);
-  private readonly onDamage = (lineNumber: number, message: string): void => {
-    if (++this.damageCount <= MAX_DAMAGE_WARNINGS) this.warn(`line ${lineNumber} is damaged: ${message}`);
-  };
+  private readonly faults = new FaultLog(this.emit);
   private hatanaka = false;
   private header: ObservationHeader | null = null;
   private body: RinexBody | null = null;
   private inHeader = true;
   private lineNumber = 0;
-  private damageCount = 0;
 
   /** Phase is in cycles, so GLONASS needs its channel: `glonassChannel` is asked where the header has none. */
   constructor(private readonly options: { glonassChannel?: GlonassChannelLookup } = {}) {}
@@ -50,8 +46,7 @@ export class RinexReader implements RecordReader {
     this.splitter.end();
     if (this.inHeader) throw new InputError('it ends before END OF HEADER, so it is cut off or not RINEX');
     this.endBody();
-    const unlisted = this.damageCount - MAX_DAMAGE_WARNINGS;
-    if (unlisted > 0) this.warn(`${unlisted} more damaged records were left out`);
+    this.faults.end();
     return this.records.splice(0);
   }
 
@@ -68,7 +63,7 @@ export class RinexReader implements RecordReader {
       body.read(line);
     } catch (error) {
       if (!(error instanceof DamagedRecord)) throw error;
-      this.onDamage(line.number, `${error.message}; ${body.recover(line)}`);
+      this.faults.damage(line.number, `${error.message}; ${body.recover(line)}`);
     }
   }
 
@@ -89,24 +84,21 @@ export class RinexReader implements RecordReader {
       this.header?.apply();
       this.inHeader = false;
     } else {
-      this.header?.read(text);
+      this.header?.read(text, this.lineNumber);
     }
   }
 
   private chooseBody(versionLine: string): RinexBody {
-    const { version, holds, system } = readVersionLine(versionLine);
+    const kind = { ...readVersionLine(versionLine), hatanaka: this.hatanaka };
+    const { version, holds, system } = kind;
     if (holds === 'ephemerides') return new NavigationBody(version, system, this.emit);
-    this.header = new ObservationHeader(version, system, this.emit);
+    this.header = new ObservationHeader(kind, this.emit, this.faults);
     const Body = this.hatanaka ? HatanakaObservations : version < 3 ? Rinex2Observations : Rinex3Observations;
-    return new Body(this.header, this.emit, this.onDamage, this.options.glonassChannel);
+    return new Body(this.header, this.emit, this.faults, this.options.glonassChannel);
   }
 
   private endBody(): void {
     if (!this.body?.end())
-      this.warn(`it is cut off at line ${this.lineNumber}; the unfinished record is left out`);
-  }
-
-  private warn(message: string): void {
-    this.emit({ kind: 'warning', message });
+      this.faults.warn(`it is cut off at line ${this.lineNumber}; the unfinished record is left out`);
   }
 }

@@ -40,16 +40,40 @@ export function rinex2Columns(system: System, types: string[]): SignalColumns[] 
   return columns;
 }
 
+/** For types that leave the tracking mode blank. */
+const USUAL_CODES: Record<System, SignalCode[]> = {
+  G: ['1C', '2W', '5X'],
+  R: ['1C', '2C', '3X', '4X', '6X'],
+  E: ['1X', '5X', '6X', '7X', '8X'],
+  C: ['1X', '2I', '5X', '6I', '7I', '8X'],
+  J: ['1C', '2X', '5X', '6X'],
+  I: ['1X', '5A', '9A'],
+};
+
 export function rinex3Columns(system: System, types: string[], version: number): SignalColumns[] {
-  const codes = new Set(types.filter((type) => /^[CL]\d[A-Z]$/.test(type)).map((type) => type.slice(1)));
   // Version 3.02 put B1I in band 1, which has meant B1C since 3.04. Only the mode X exists in both.
   const band1IsB1I = version < 3.04 && !types.some((type) => type[1] === '2');
   const isB1I = (code: string): boolean => code === '1I' || code === '1Q' || (code === '1X' && band1IsB1I);
-  return [...codes].map((code) => ({
-    code: system === 'C' && isB1I(code) ? `2${code[1]}` : code,
-    pseudorange: types.indexOf(`C${code}`),
-    phase: types.indexOf(`L${code}`),
-    strength: types.indexOf(`S${code}`),
-    ownsPhase: true,
-  }));
+  const codeOf = (type: string): SignalCode | undefined => {
+    if (type.length === 3) return system === 'C' && isB1I(type.slice(1)) ? `2${type[2]}` : type.slice(1);
+    if (type[0] === 'P') return RINEX2_CODES[system][type];
+    const band = system === 'C' && type[1] === '1' && band1IsB1I ? '2' : type[1];
+    return USUAL_CODES[system].find((code) => code[0] === band);
+  };
+  const codes = types.map((type) => (/^[CLPS]\d[A-Z]?$/.test(type) ? codeOf(type) : undefined));
+  // A phase or a strength with no mode serves each pseudorange of its band.
+  const column = (kinds: string, code: SignalCode): number => {
+    const own = types.findIndex((type, index) => kinds.includes(type[0]) && codes[index] === code);
+    return own >= 0 || kinds === 'CP' ? own : types.indexOf(kinds + code[0]);
+  };
+  return [...new Set(codes.filter((code) => code !== undefined))].map((code) => {
+    const phase = column('L', code);
+    return {
+      code,
+      pseudorange: column('CP', code),
+      phase,
+      strength: column('S', code),
+      ownsPhase: codes[phase] === code,
+    };
+  });
 }
