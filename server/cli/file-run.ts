@@ -1,24 +1,24 @@
 import { basename } from 'node:path';
-import { Subject } from 'rxjs';
-import type { TecStatus } from '../../shared/rows.js';
+import { from, identity, lastValueFrom, type OperatorFunction, tap, toArray } from 'rxjs';
 import { tableLabel, toStationId } from '../../shared/station.js';
-import { DAY_MS, isoTime } from '../../shared/units.js';
-import type { FileRunConfig } from '../config/flags.js';
+import { DAY_MS, isoTime, type UnixMs } from '../../shared/units.js';
+import { readCertificate } from '../config/certificate.js';
+import { dataDirOf } from '../config/data-dir.js';
+import type { FileRunConfig } from '../config/file-run.js';
 import { addressOf, tecSettingsOf } from '../config/stations.js';
 import type { RtcmStats } from '../formats/rtcm/decoder.js';
-import type { GnssRecord } from '../gnss/records.js';
 import type { SatelliteBiases } from '../gnss/satellite-biases.js';
 import { InputError } from '../input-error.js';
 import { measure } from '../pipeline/chain.js';
-import { loadBiasFiles, loadNavigationFiles } from '../pipeline/navigation-files.js';
+import { type Navigation, openNavigation } from '../pipeline/navigation.js';
+import { loadBiasFiles } from '../pipeline/navigation-files.js';
 import { Sky } from '../pipeline/sky.js';
 import { Station } from '../pipeline/station.js';
 import { TEC_STATUS_MESSAGES } from '../pipeline/status-messages.js';
-import { readRecordFiles } from '../sources/files/file.js';
+import type { SourceAddress } from '../sources/address.js';
 import type { MeasuredSample } from '../tec/sample.js';
 import { Progress } from './progress.js';
 
-const NO_VTEC_STATUSES: TecStatus[] = ['no-position', 'no-ephemerides', 'single-frequency', 'no-satellites'];
 /** Streams take a few epochs to bring their position and orbits, which is not worth a warning. */
 const NOTABLE_SHARE = 0.1;
 
@@ -28,16 +28,19 @@ export interface FileRun {
   /** The marker's name, or else the first file's. Settled by the first sample. */
   readonly id: string;
   readonly simulated: boolean;
+  /** Why the latest epoch had no VTEC. */
+  readonly trouble: string | null;
   /** Reads the files, and yields the samples of each piece read. */
   samples(): AsyncGenerator<MeasuredSample[]>;
+  /** The same, with `rest` as the rest of the chain. */
+  through<T>(rest: OperatorFunction<MeasuredSample, T>): AsyncGenerator<T[]>;
 }
 
 /** What `--nav` and `--biases` gave. Several stations' runs may share it. */
 export interface RunInputs {
   sky: Sky;
   biases: SatelliteBiases | undefined;
-  /** Dates recordings that hold no date. */
-  fallbackNear: Date | undefined;
+  navigation: Navigation;
   progress: Progress;
 }
 
@@ -50,22 +53,26 @@ export interface FileRunOptions {
 
 /** `files` are the observations of every station that will use the result. */
 export async function loadRunInputs(files: string[], config: FileRunConfig): Promise<RunInputs> {
-  for (const source of [...files, ...config.nav]) {
-    const address = addressOf(source, config);
-    if (address.kind !== 'file')
-      throw new InputError(`${address.label} is a stream. This command reads files; use serve for streams.`);
-  }
   const progress = new Progress();
   const onWarning = (message: string): void => progress.note(`warning: ${message}`);
   const sky = new Sky();
-  const fallbackNear = await loadNavigationFiles(config.nav, sky, config.date, onWarning);
-  return { sky, biases: await loadBiasFiles(config.biases, onWarning), fallbackNear, progress };
+  refuseStreams(files.map((source) => addressOf(source, config)));
+  const setup = { dataDir: dataDirOf(config), ca: readCertificate('ca', config.ca), onWarning };
+  const navigation = await openNavigation(config, sky, setup);
+  refuseStreams(navigation.streams);
+  return { sky, navigation, biases: await loadBiasFiles(config.biases, onWarning), progress };
+}
+
+function refuseStreams(addresses: SourceAddress[]): void {
+  const stream = addresses.find(({ kind }) => kind !== 'file');
+  if (stream)
+    throw new InputError(`${stream.label} is a stream. This command reads files; use serve for streams.`);
 }
 
 export function fileRun(
   files: string[],
   config: FileRunConfig,
-  { sky, biases, fallbackNear, progress }: RunInputs,
+  { sky, biases, navigation, progress }: RunInputs,
   { withLinks = true, label }: FileRunOptions = {},
 ): FileRun {
   const first = addressOf(files[0], config);
@@ -74,52 +81,48 @@ export function fileRun(
   const settings = tecSettingsOf(config);
   const station = new Station({ settings, sky, biases, withLinks, ownsEpochs: true, onWarning });
   let id: string | undefined;
+  const tally = new EpochTally();
+  if (biases && settings.method === 'paper')
+    onWarning('--biases is not used by --method paper, which removes no bias.');
 
-  async function* samples(): AsyncGenerator<MeasuredSample[]> {
-    const records = new Subject<GnssRecord>();
-    const counts = new Map<TecStatus, number>();
-    let measured: MeasuredSample[] = [];
-    let failure: { error: unknown } | undefined;
+  async function* through<T>(rest: OperatorFunction<MeasuredSample, T>): AsyncGenerator<T[]> {
     let share = '';
     let tidiedMs = -Infinity;
     const decoded: RtcmStats[] = [];
-    records.pipe(measure(station)).subscribe({
-      next: (sample) => {
-        counts.set(sample.status, (counts.get(sample.status) ?? 0) + 1);
-        measured.push(sample);
-      },
-      error: (error: unknown) => (failure = { error }),
-    });
-    const batches = readRecordFiles(files, {
+    const batches = navigation.read(files, {
       near: config.date,
-      fallbackNear,
-      glonassChannel: (satellite, time) => sky.orbits.glonassChannel(satellite, time),
       onProgress: (done) => (share = `, ${Math.floor(100 * done)}% of the input`),
       onRtcm: ({ stats }) => decoded.push(stats),
     });
+    const count = tap((sample: MeasuredSample) => tally.add(sample));
     try {
+      // RxJS has no backpressure, so the chain takes a piece at a time. Its state is in the station.
       for await (const batch of batches) {
-        for (const record of batch) records.next(record);
-        if (failure) throw failure.error;
-        if (measured.length === 0) continue;
-        const { timeMs } = measured[measured.length - 1];
+        const results = await lastValueFrom(from(batch).pipe(measure(station), count, rest, toArray()));
+        if (results.length === 0) continue;
+        const { timeMs } = tally;
         if (!label && timeMs - tidiedMs >= DAY_MS) sky.forgetBefore((tidiedMs = timeMs));
         progress.update(() => `At ${isoTime(timeMs)}${share}`);
-        yield measured;
-        measured = [];
+        yield results;
       }
     } finally {
       progress.clear();
+      if (!label) navigation.close();
     }
     const damaged = decoded.reduce((sum, { crcErrors }) => sum + crcErrors, 0);
     if (damaged > 0) onWarning(`${damaged} damaged RTCM frames were skipped.`);
     if (station.simulated) progress.note('This data is simulated.');
-    explainMissingValues(files, counts, onWarning);
+    if (tally.epochs === 0) throw noObservationsError(files);
+    tally.warnings().forEach(onWarning);
   }
 
   return {
     station,
-    samples,
+    through,
+    samples: () => through(identity),
+    get trouble(): string | null {
+      return tally.trouble;
+    },
     get simulated(): boolean {
       return station.simulated;
     },
@@ -129,21 +132,31 @@ export function fileRun(
   };
 }
 
-function explainMissingValues(
-  files: string[],
-  counts: Map<TecStatus, number>,
-  warn: (message: string) => void,
-): void {
-  const total = [...counts.values()].reduce((sum, count) => sum + count, 0);
-  if (total === 0) {
-    throw new InputError(
-      `No observations that can give TEC are in ${files.map((file) => basename(file)).join(', ')}. ` +
-        'They come as RINEX observation files, or RTCM 1004, 1012 or MSM4 to MSM7; ephemerides go with --nav.',
-    );
+function noObservationsError(files: string[]): InputError {
+  return new InputError(
+    `No observations that can give TEC were read from ${files.map((file) => basename(file)).join(', ')}. ` +
+      'They come as RINEX observation files, or RTCM 1004, 1012 or MSM4 to MSM7; ephemerides go with --nav.',
+  );
+}
+
+/** Counts a run's epochs, and those with no VTEC by their cause. */
+class EpochTally {
+  epochs = 0;
+  /** These two are of the latest epoch. */
+  timeMs: UnixMs = NaN;
+  trouble: string | null = null;
+  private readonly troubles = new Map<string, number>();
+
+  add({ timeMs, vtec, status }: MeasuredSample): void {
+    this.epochs++;
+    this.timeMs = timeMs;
+    this.trouble = vtec === null ? TEC_STATUS_MESSAGES[status] : null;
+    if (this.trouble !== null) this.troubles.set(this.trouble, (this.troubles.get(this.trouble) ?? 0) + 1);
   }
-  for (const status of NO_VTEC_STATUSES) {
-    const count = counts.get(status) ?? 0;
-    if (count > NOTABLE_SHARE * total)
-      warn(`${count} of ${total} epochs have no VTEC. ${TEC_STATUS_MESSAGES[status]}`);
+
+  warnings(): string[] {
+    return [...this.troubles]
+      .filter(([, count]) => count > NOTABLE_SHARE * this.epochs)
+      .map(([trouble, count]) => `${count} of ${this.epochs} epochs have no VTEC. ${trouble}`);
   }
 }

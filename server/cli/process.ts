@@ -1,6 +1,7 @@
 import { once } from 'node:events';
-import { Command, Option } from 'commander';
-import { type FileRunConfig, type Flags, loadFileRunConfig } from '../config/flags.js';
+import { Command } from 'commander';
+import { type FileRunConfig, loadFileRunConfig } from '../config/file-run.js';
+import type { Flags } from '../config/flags.js';
 import { rulesOf } from '../config/stations.js';
 import { csvLine } from '../output/csv.js';
 import {
@@ -12,46 +13,53 @@ import {
   STATION_COLUMNS,
   stationCells,
 } from '../output/tables.js';
-import type { MeasuredSample } from '../tec/sample.js';
+import { judge } from '../pipeline/chain.js';
+import { parseName } from './arguments.js';
 import { type FileRun, fileRun, loadRunInputs } from './file-run.js';
-import { addMeasurementOptions } from './options.js';
+import { addDownloadOptions, addMeasurementOptions } from './options.js';
 import { tuneForFiles } from './v8-tuning.js';
 
 const FLUSH_CHARACTERS = 65_536;
 const FLUSH_MS = 250;
 
+const OUTPUTS = ['station', 'links', 'alerts'] as const;
+const FORMATS = ['csv', 'ndjson'] as const;
+
 interface Table {
   columns: string[];
-  rows(sample: MeasuredSample): Cell[][];
+  /** Reads the files, and yields the rows of each piece read. */
+  rows: AsyncGenerator<Cell[][]>;
 }
 
-const TABLES = {
-  station: (run: FileRun): Table => ({
-    columns: STATION_COLUMNS,
-    rows: (sample) => [stationCells(run.id, sample)],
-  }),
-  links: (run: FileRun): Table => ({ columns: LINK_COLUMNS, rows: (sample) => linkCells(run.id, sample) }),
-  alerts: async (run: FileRun, config: FileRunConfig): Promise<Table> => {
-    // It brings the schemas of its checkpoints, which take long to load.
-    const { AlertEngine } = await import('../alerts/alert-engine.js');
-    const engine = new AlertEngine(run, rulesOf('rules', config.rules));
-    return { columns: ALERT_COLUMNS, rows: (sample) => engine.judge(sample).map(alertCells) };
-  },
-};
-
-type ProcessFlags = Flags & { output: keyof typeof TABLES; format: 'csv' | 'ndjson' };
+type ProcessFlags = Flags & { output: (typeof OUTPUTS)[number]; format: (typeof FORMATS)[number] };
 
 export function processCommand(): Command {
   const command = new Command('process')
     .description('compute TEC from RINEX or RTCM files of one station, to standard output')
-    .argument('<file...>', 'observations; plain, gzip, .Z or Hatanaka')
-    .addOption(
-      new Option('--output <table>', 'what a row is').choices(Object.keys(TABLES)).default('station'),
-    )
-    .addOption(
-      new Option('--format <name>', 'how rows are written').choices(['csv', 'ndjson']).default('csv'),
-    );
-  return addMeasurementOptions(command).action(printTable);
+    .argument('<file...>', 'observations; plain or Hatanaka, also in gzip, .Z, bzip2 or zip')
+    .option('--output <table>', 'what a row is: station, links or alerts', parseName(OUTPUTS), 'station')
+    .option('--format <name>', 'how rows are written: csv or ndjson', parseName(FORMATS), 'csv');
+  return addDownloadOptions(addMeasurementOptions(command)).action(printTable);
+}
+
+async function* rowsOf<T>(pieces: AsyncGenerator<T[]>, rows: (item: T) => Cell[][]): Table['rows'] {
+  for await (const items of pieces) yield items.flatMap(rows);
+}
+
+async function tableOf(output: ProcessFlags['output'], run: FileRun, config: FileRunConfig): Promise<Table> {
+  if (output === 'station') {
+    return {
+      columns: STATION_COLUMNS,
+      rows: rowsOf(run.samples(), (sample) => [stationCells(run.id, sample)]),
+    };
+  }
+  if (output === 'links') {
+    return { columns: LINK_COLUMNS, rows: rowsOf(run.samples(), (sample) => linkCells(run.id, sample)) };
+  }
+  // It brings the schemas of its checkpoints, which take long to load.
+  const { AlertEngine } = await import('../alerts/alert-engine.js');
+  const judged = run.through(judge(new AlertEngine(run, rulesOf('rules', config.rules))));
+  return { columns: ALERT_COLUMNS, rows: rowsOf(judged, ({ alerts }) => alerts.map(alertCells)) };
 }
 
 async function printTable(files: string[], flags: ProcessFlags): Promise<void> {
@@ -60,13 +68,12 @@ async function printTable(files: string[], flags: ProcessFlags): Promise<void> {
   const run = fileRun(files, config, await loadRunInputs(files, config), {
     withLinks: flags.output !== 'station',
   });
-  const { columns, rows } = await TABLES[flags.output](run, config);
+  const { columns, rows } = await tableOf(flags.output, run, config);
   const jsonLine = (cells: Cell[]): string =>
     `${JSON.stringify(Object.fromEntries(columns.map((name, index) => [name, cells[index]])))}\n`;
   const line = flags.format === 'csv' ? csvLine : jsonLine;
   let text = flags.format === 'csv' ? csvLine(columns) : '';
   let hasRows = false;
-  const append = (sample: MeasuredSample): void => rows(sample).forEach((cells) => (text += line(cells)));
   const flush = (): void => {
     process.stdout.write(text);
     text = '';
@@ -74,9 +81,9 @@ async function printTable(files: string[], flags: ProcessFlags): Promise<void> {
   // Rows go out in few large writes, but are not kept waiting for a slow pipe.
   const timer = setInterval(() => hasRows && text !== '' && flush(), FLUSH_MS);
   try {
-    for await (const samples of run.samples()) {
+    for await (const piece of rows) {
       hasRows = true;
-      samples.forEach(append);
+      for (const cells of piece) text += line(cells);
       if (text.length >= FLUSH_CHARACTERS) flush();
       if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
     }
