@@ -3,18 +3,15 @@ import { toStationId } from '../../shared/station.js';
 import type { Config, StationEntry } from '../config/schema.js';
 import { addressOf } from '../config/stations.js';
 import type { StationDescription } from '../gnss/records.js';
-import { readRecordFiles } from '../sources/files/file.js';
-
-/** Long enough for a stream to have sent its position. */
-const PEEK_EPOCHS = 120;
-const SAME_PLACE_METERS = 1;
+import { FileSurvey } from '../sources/files/file-survey.js';
+import { areSameStation } from '../sources/files/same-station.js';
 
 interface Identity extends StationDescription {
   /** The file's name without the date or number that ends it. */
   series: string;
 }
 
-/** Each stream is a station. Files of one marker, or else of one place, or else of one name, are one station. */
+/** Each stream is a station. Files are one station by their marker and place, or else by their name. */
 export async function stationsFromArguments(sources: string[], config: Config): Promise<StationEntry[]> {
   const stations: { entry: StationEntry; identity?: Identity }[] = [];
   for (const source of sources) {
@@ -41,21 +38,12 @@ async function identify(path: string, name: string, near: Date | undefined): Pro
   const status = await stat(path).catch(() => null);
   // A pipe can be read only once.
   if (path === '-' || (status && !status.isFile() && !status.isDirectory())) return identity;
-  let epochs = 0;
-  for await (const records of readRecordFiles([path], { near })) {
-    for (const record of records) {
-      if (record.kind === 'station') Object.assign(identity, record.station);
-      if (record.kind === 'epoch') epochs++;
-    }
-    if (identity.marker || identity.positionEcef || epochs > PEEK_EPOCHS) break;
-  }
-  return identity;
+  const survey = new FileSurvey({ near });
+  await survey.add(path);
+  survey.checkOnePlace();
+  return { ...(survey.files.find(({ hasEpochs }) => hasEpochs) ?? survey.files[0]).station, ...identity };
 }
 
 function isSameStation(a: Identity, b: Identity): boolean {
-  if (a.marker && b.marker) return a.marker === b.marker;
-  const [here, there] = [a.positionEcef, b.positionEcef];
-  if (here && there)
-    return here.every((coordinate, axis) => Math.abs(coordinate - there[axis]) < SAME_PLACE_METERS);
-  return a.series === b.series;
+  return areSameStation(a, b) ?? a.series === b.series;
 }

@@ -1,5 +1,6 @@
 /** Writers of small files with invented values, for the cases that real files do not show. */
-import { writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { scratchFolder } from './scratch.js';
 
@@ -237,6 +238,16 @@ export function ionexText(exponent = -1) {
     ...map('RMS', 0),
     labelled('', 'END OF FILE'),
   ]);
+}
+
+export const bzip2 = (input: string | Uint8Array, ...options: string[]) =>
+  execFileSync('bzip2', options, { input });
+
+export function zip(files: Record<string, string | Uint8Array>, ...options: string[]) {
+  const cwd = scratchFolder();
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(cwd, name), content);
+  execFileSync('zip', [...options, 'made.zip', ...Object.keys(files)], { cwd });
+  return readFileSync(join(cwd, 'made.zip'));
 }
 
 /** Unix `compress`, clearing the table whenever it is full. */

@@ -1,26 +1,47 @@
-/** A file or pipe as a stream of bytes, with gzip and Unix compression undone. */
+/** A file or pipe as a stream of bytes, with its compression undone. */
 import { stat } from 'node:fs/promises';
-import { createGunzip } from 'node:zlib';
 import { errorMessage } from '../../../shared/errors.js';
 import { HEAD_BYTES, identifyFormat, type FileFormat } from '../../formats/identify.js';
-import { UnixDecompressor } from '../../formats/unix-compress.js';
 import { InputError } from '../../input-error.js';
-import { fileChunks, pipeChunks } from './stored-chunks.js';
+import { type Chunks, fileChunks, MEBIBYTE, pipeChunks } from './stored-chunks.js';
+import {
+  bunzip2,
+  type Fault,
+  fromBareCarriageReturns,
+  fromUtf16,
+  gunzip,
+  uncompress,
+  type Unpack,
+} from './unpack.js';
+import type { ZipMember } from './zip.js';
 
-export const MEBIBYTE = 2 ** 20;
+export { MEBIBYTE };
 /** Real files expand about tenfold at most. */
 const MAX_EXPANSION = 100;
 const FREE_EXPANSION_BYTES = 64 * MEBIBYTE;
 /** Servers sometimes compress a compressed file again. */
 const MAX_COMPRESSION_LAYERS = 2;
-const CHUNK_BYTES = 65_536;
+/** A zip archive lists its files at its end, so one that is not a file of its own has to be held whole. */
+const MAX_HELD_ZIP_MEBIBYTES = 64;
+const COMPRESSIONS: Partial<Record<FileFormat, Unpack>> = {
+  gzip: gunzip,
+  compress: uncompress,
+  bzip2: bunzip2,
+};
+const ENCODINGS: [FileFormat, Unpack][] = [
+  ['utf-16', fromUtf16],
+  ['bare-cr', fromBareCarriageReturns],
+];
 const SYSTEM_ERRORS: Partial<Record<string, string>> = {
   ENOENT: 'there is no such file',
   ENOTDIR: 'there is no such file',
   EACCES: 'you have no permission to read it',
 };
 
-type Chunks = AsyncGenerator<Uint8Array, void>;
+/** One of several files in an archive. They share the bytes that any one file may expand to. */
+export interface Member extends ZipMember {
+  freeBytes: number;
+}
 
 export const isStandardInput = (path: string): boolean => path === '-' || path === '/dev/stdin';
 
@@ -33,7 +54,7 @@ export function blameFile(path: string, error: unknown): unknown {
   return new InputError(`${displayName(path)}: ${SYSTEM_ERRORS[code ?? ''] ?? errorMessage(error)}`);
 }
 
-/** Open it, read `chunks()` once, and close it. A chunk is valid only until the next is asked for. */
+/** Open it, read `chunks()` once, and close it. */
 export class FileBytes {
   format: FileFormat = 'empty';
   /** The start of the content, uncompressed. */
@@ -42,14 +63,20 @@ export class FileBytes {
   size: number | null = null;
   storedBytesRead = 0;
   /** Why decompression stopped early, once `chunks()` has ended. */
-  fault: { isCut: boolean; message: string } | null = null;
+  fault: Fault | null = null;
+  /** Of a zip archive of several files. An archive of one file is opened as that file. */
+  members: Member[] = [];
 
   private readonly layers: Chunks[] = [];
 
-  private constructor(readonly path: string) {}
+  private constructor(
+    readonly path: string,
+    private readonly member?: Member,
+  ) {}
 
-  static async open(path: string): Promise<FileBytes> {
-    const file = new FileBytes(path);
+  /** For a `member`, the path is only a name. */
+  static async open(path: string, member?: Member): Promise<FileBytes> {
+    const file = new FileBytes(path, member);
     try {
       await file.unwrap();
       return file;
@@ -57,6 +84,11 @@ export class FileBytes {
       await file.close();
       throw error;
     }
+  }
+
+  /** Other programs can read the content at `path`. */
+  get isPlainFile(): boolean {
+    return this.size !== null && this.layers.length === 1;
   }
 
   /** The first bytes of the content, or all of it if it is shorter. `chunks()` still starts at the start. */
@@ -73,10 +105,11 @@ export class FileBytes {
   }
 
   async *chunks(): Chunks {
+    const freeBytes = this.member?.freeBytes ?? FREE_EXPANSION_BYTES;
     let total = 0;
     for await (const chunk of resume(this.head, this.layers[0])) {
       total += chunk.length;
-      if (total > FREE_EXPANSION_BYTES + MAX_EXPANSION * this.storedBytesRead) {
+      if (total > freeBytes + MAX_EXPANSION * this.storedBytesRead) {
         throw new InputError(`it expands to over ${MAX_EXPANSION} times its size, which no GNSS file does`);
       }
       yield chunk;
@@ -88,21 +121,60 @@ export class FileBytes {
   }
 
   private async unwrap(): Promise<void> {
-    if (!isStandardInput(this.path)) {
-      const status = await stat(this.path);
-      if (status.isDirectory()) throw new InputError('it is a folder; name the files in it instead');
-      if (status.isFile()) this.size = status.size;
+    const { member } = this;
+    if (member) {
+      this.size = member.storedBytes;
+      await this.enter(member);
+    } else await this.addLayer(this.counted(await this.openStored()));
+    let isInArchive = member !== undefined;
+    for (let layers = isInArchive ? 1 : 0; layers < MAX_COMPRESSION_LAYERS; layers++) {
+      const unpack = COMPRESSIONS[this.format];
+      if (unpack) await this.undo(unpack);
+      else if (this.format === 'zip' && !isInArchive) {
+        isInArchive = true;
+        await this.openArchive();
+      }
     }
-    await this.addLayer(this.readStored());
-    while (
-      this.layers.length <= MAX_COMPRESSION_LAYERS &&
-      (this.format === 'gzip' || this.format === 'compress')
-    ) {
-      const packed = resume(this.head, this.layers[0]);
-      await this.addLayer(this.format === 'gzip' ? this.gunzip(packed) : this.uncompress(packed));
-    }
+    for (const [format, decode] of ENCODINGS) if (this.format === format) await this.undo(decode);
     if (this.fault && (this.format === 'empty' || this.format === 'other'))
       throw new InputError(this.fault.message);
+  }
+
+  private async openStored(): Promise<AsyncIterable<Uint8Array>> {
+    if (isStandardInput(this.path)) return process.stdin;
+    const status = await stat(this.path);
+    if (status.isDirectory()) throw new InputError('it is a folder; name the files in it instead');
+    if (!status.isFile()) return pipeChunks(this.path);
+    this.size = status.size;
+    return fileChunks(this.path);
+  }
+
+  private async openArchive(): Promise<void> {
+    const { zipMembers } = await import('./zip.js');
+    const members = await zipMembers(this.isPlainFile ? this.path : await this.holdWhole());
+    if (members.length === 0) throw new InputError('it is a zip archive with no files');
+    if (members.length === 1) return this.enter(members[0]);
+    this.members = members.map((member) => ({ ...member, freeBytes: FREE_EXPANSION_BYTES / members.length }));
+  }
+
+  private async holdWhole(): Promise<Buffer> {
+    const bytes = await this.peek(MAX_HELD_ZIP_MEBIBYTES * MEBIBYTE + 1);
+    if (bytes.length <= MAX_HELD_ZIP_MEBIBYTES * MEBIBYTE)
+      return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    throw new InputError(
+      `it is a zip archive of over ${MAX_HELD_ZIP_MEBIBYTES} MiB, which can be read only as a file of its own`,
+    );
+  }
+
+  private async enter({ stored, unpack }: ZipMember): Promise<void> {
+    this.storedBytesRead = 0;
+    this.layers.unshift(this.counted(stored()));
+    this.head = new Uint8Array(0);
+    await this.undo(unpack);
+  }
+
+  private undo(unpack: Unpack): Promise<void> {
+    return this.addLayer(unpack(resume(this.head, this.layers[0]), (fault) => (this.fault ??= fault)));
   }
 
   private async addLayer(layer: Chunks): Promise<void> {
@@ -111,60 +183,15 @@ export class FileBytes {
     this.format = identifyFormat(await this.peek(HEAD_BYTES));
   }
 
-  private async *readStored(): Chunks {
-    const read = this.size === null ? pipeChunks : fileChunks;
-    const chunks: AsyncIterable<Uint8Array> = isStandardInput(this.path) ? process.stdin : read(this.path);
-    for await (const chunk of chunks) {
+  private async *counted(stored: AsyncIterable<Uint8Array> | Iterable<Uint8Array>): Chunks {
+    for await (const chunk of stored) {
       this.storedBytesRead += chunk.length;
       yield chunk;
-    }
-  }
-
-  /** Driven by hand, because a piped stream discards the output that it holds when it fails. */
-  private async *gunzip(packed: Chunks): Chunks {
-    const stream = createGunzip({ chunkSize: CHUNK_BYTES });
-    const output: Uint8Array[] = [];
-    let wake = (): void => {};
-    const woken = (): Promise<void> => new Promise((resolve) => (wake = resolve));
-    stream.on('data', (chunk: Buffer) => output.push(chunk));
-    stream.on('close', () => wake());
-    stream.on('error', (error: NodeJS.ErrnoException) => {
-      const isCut = error.code === 'Z_BUF_ERROR';
-      const damage = `its gzip data is damaged (${error.message}), so what it gave may be incomplete or wrong`;
-      this.fault ??= { isCut, message: isCut ? 'it is cut off: its gzip data ends early' : damage };
-    });
-    try {
-      for await (const chunk of packed) {
-        if (stream.destroyed || stream.readableEnded) break;
-        stream.write(chunk, () => stream.destroyed || wake());
-        await woken();
-        yield* output.splice(0);
-      }
-      if (!stream.closed) {
-        stream.end();
-        await woken();
-      }
-      yield* output.splice(0);
-    } finally {
-      stream.destroy();
-    }
-  }
-
-  private async *uncompress(packed: Chunks): Chunks {
-    const decompressor = new UnixDecompressor();
-    for await (const chunk of packed) {
-      yield* decompressor.push(chunk);
-      if (!decompressor.damaged) continue;
-      this.fault ??= {
-        isCut: false,
-        message: 'its .Z data is damaged, so what it gave may be incomplete or wrong',
-      };
-      return;
     }
   }
 }
 
 async function* resume(head: Uint8Array, rest: Chunks): Chunks {
-  yield head;
+  if (head.length > 0) yield head;
   yield* rest;
 }

@@ -1,50 +1,79 @@
 /** A first look at every file, so that a bad one is refused before any output and the rest are put in order. */
+import { basename } from 'node:path';
 import { FORMAT_NAMES } from '../../formats/identify.js';
+import { convbinAdvice, recogniseReceiverLog } from '../../formats/receiver-logs.js';
 import { RinexReader } from '../../formats/rinex/reader.js';
 import { RtcmDecoder } from '../../formats/rtcm/decoder.js';
 import { Framer, MAX_FRAME_BYTES } from '../../formats/rtcm/framer.js';
 import { recordingDate } from '../../formats/rtcm/recording-date.js';
-import type { GnssRecord, RecordReader } from '../../gnss/records.js';
+import type { RecordReader, StationDescription } from '../../gnss/records.js';
 import { gpsToUnixMs, type GpsSeconds } from '../../gnss/time.js';
 import { InputError } from '../../input-error.js';
-import { blameFile, displayName, FileBytes, MEBIBYTE } from './file-bytes.js';
-import { dateInName, type RecordingDates } from './file-dates.js';
+import { blameFile, displayName, FileBytes, isStandardInput, type Member } from './file-bytes.js';
+import { agree, dateInName, RecordingDates } from './file-dates.js';
 import { payloadReader } from './file-payload.js';
+import { areDifferentPlaces, separation } from './same-station.js';
+import { MEBIBYTE } from './stored-chunks.js';
 
 const SURVEY_BYTES = MEBIBYTE;
 const SLICE_BYTES = 4096;
+/** Long enough for a stream to have sent its position. */
+const SURVEY_EPOCHS = 120;
+/** The last of a row of recordings may be too short for an epoch. */
+const MAX_REMNANT_BYTES = 16 * MAX_FRAME_BYTES;
+const MAX_MEMBERS_NAMED = 3;
 
-interface RinexFile {
-  format: 'rinex';
-  /** The first epoch. Navigation files have −Infinity, which puts them first. */
-  start: GpsSeconds;
-}
-
-export interface Recording {
-  format: 'rtcm';
+interface Contents {
+  /** The first epoch. Files of ephemerides have −Infinity, which puts them first. */
   start: GpsSeconds;
   hasEpochs: boolean;
+  station: StationDescription;
+}
+
+interface RinexFile extends Contents {
+  format: 'rinex';
+}
+
+interface Recording extends Contents {
+  format: 'rtcm';
   /** The date around which to resolve its times. */
   near: Date;
+  /** It only ends the recording before it. */
+  isRemnant: boolean;
 }
 
 export type SurveyedFile = (RinexFile | Recording) & {
   path: string;
+  member?: Member;
   /** As stored; 0 for a pipe. */
   size: number;
   /** A pipe stays open, since it can be read only once. */
   pipe?: FileBytes;
 };
 
-/** The time of the first epoch, −Infinity if a record of the kind `stopAt` comes first, or null. */
-function firstEpoch(reader: RecordReader, head: Uint8Array, stopAt?: GnssRecord['kind']): GpsSeconds | null {
+/** What the start of a file holds. */
+function glance(reader: RecordReader, head: Uint8Array): Contents & { hasEphemerides: boolean } {
+  const seen = {
+    start: -Infinity,
+    hasEpochs: false,
+    hasEphemerides: false,
+    station: {} as StationDescription,
+  };
+  let epochs = 0;
   for (let at = 0; at < head.length + SLICE_BYTES; at += SLICE_BYTES) {
     for (const record of at < head.length ? reader.push(head.subarray(at, at + SLICE_BYTES)) : reader.end()) {
-      if (record.kind === 'epoch') return record.epoch.time;
-      if (record.kind === stopAt) return -Infinity;
+      if (record.kind === 'station') seen.station = { ...record.station, ...seen.station };
+      if (record.kind === 'ephemeris') seen.hasEphemerides = true;
+      if (record.kind === 'epoch' && epochs++ === 0) seen.start = record.epoch.time;
     }
+    seen.hasEpochs = epochs > 0;
+    const isKnown =
+      reader instanceof RinexReader
+        ? seen.hasEpochs || seen.hasEphemerides
+        : epochs >= (seen.station.positionEcef ? 1 : SURVEY_EPOCHS);
+    if (isKnown) break;
   }
-  return null;
+  return seen;
 }
 
 function holdsFrames(bytes: Uint8Array): boolean {
@@ -66,53 +95,131 @@ function noFramesError(head: Uint8Array): InputError {
   );
 }
 
+/** Throws if the file is a receiver's own log. Beside RTCM frames, only one with measurements counts. */
+function refuseReceiverLog(file: FileBytes, head: Uint8Array, hasFrames: boolean): void {
+  const log = recogniseReceiverLog(head);
+  if (!log || (hasFrames && !log.hasMeasurements)) return;
+  if (file.isPlainFile) throw new InputError(`it is ${convbinAdvice(log, file.path)}`);
+  const name = isStandardInput(file.path)
+    ? `log.${log.format}`
+    : basename(file.path).replace(/^.*:|\.(gz|bz2|z|zip)$/gi, '');
+  throw new InputError(`once saved, unpacked, as ${name}, it is ${convbinAdvice(log, name)}`);
+}
+
 /** Surveys files in the order given. Each RTCM file is dated by those before it. */
 export class FileSurvey {
   readonly files: SurveyedFile[] = [];
+  private readonly dates: RecordingDates;
+  private readonly passedOver: string[] = [];
+  private hasReadStandardInput = false;
 
-  constructor(private readonly dates: RecordingDates) {}
+  constructor(private readonly given: { near?: Date; fallbackNear?: Date }) {
+    this.dates = new RecordingDates(given);
+  }
 
-  async add(path: string): Promise<void> {
+  async add(path: string, member?: Member): Promise<void> {
+    if (isStandardInput(path) && this.hasReadStandardInput)
+      throw new InputError('standard input can be read only once');
+    this.hasReadStandardInput ||= isStandardInput(path);
     let file: FileBytes | undefined;
+    let pipe: FileBytes | undefined;
     try {
-      file = await FileBytes.open(path);
+      file = await FileBytes.open(path, member);
+      if (file.members.length > 0) return await this.addMembers(file);
       if (file.format !== 'rinex' && file.format !== 'other')
         throw new InputError(`it is ${FORMAT_NAMES[file.format]}`);
       const found = file.format === 'rinex' ? await this.surveyRinex(file) : await this.surveyRtcm(file);
-      this.files.push({ path, size: file.size ?? 0, pipe: file.size === null ? file : undefined, ...found });
-      if (file.size !== null) await file.close();
+      if (file.size === null) pipe = file;
+      this.files.push({ path, member, size: file.size ?? 0, pipe, ...found });
     } catch (error) {
-      await file?.close();
       throw blameFile(path, error);
+    } finally {
+      if (!pipe) await file?.close();
+    }
+  }
+
+  checkOnePlace(): void {
+    const [first, ...others] = this.files.filter(
+      ({ hasEpochs, station }) => hasEpochs && station.positionEcef,
+    );
+    const other = others.find(({ station }) => areDifferentPlaces(first.station, station));
+    if (!other) return;
+    const kilometers = separation(first.station, other.station) / 1000;
+    throw new InputError(
+      `${displayName(first.path)} and ${displayName(other.path)} are of different places, ` +
+        `${kilometers.toFixed(kilometers < 10 ? 1 : 0)} km apart, so they are not one station. ` +
+        'Give each station its own files; if one receiver has moved, or a header is wrong, join them with cat.',
+    );
+  }
+
+  /** Of what was given and will not be used. */
+  warnings(): string[] {
+    const { near } = this.given;
+    const observed = this.files.filter(({ hasEpochs }) => hasEpochs);
+    const isDateUnused =
+      near &&
+      observed.length > 0 &&
+      observed.every(({ format, start }) => format === 'rinex' && !agree(near, new Date(gpsToUnixMs(start))));
+    return [
+      ...this.dates.warnings,
+      ...this.passedOver,
+      ...(isDateUnused ? ['--date is not used for RINEX observations, and these hold another date.'] : []),
+    ];
+  }
+
+  /** Archives hold notes and other products too, so a file that cannot be used is only a warning. */
+  private async addMembers({ path, members }: FileBytes): Promise<void> {
+    const refusals: string[] = [];
+    for (const member of members) {
+      await this.add(`${displayName(path)}:${member.name}`, member).catch((error: unknown) => {
+        if (!(error instanceof InputError)) throw error;
+        refusals.push(error.message);
+      });
+    }
+    const named = refusals.slice(0, MAX_MEMBERS_NAMED);
+    if (refusals.length === members.length) {
+      throw new InputError(`none of the ${members.length} files in it can be used.\n${named.join('\n')}`);
+    }
+    this.passedOver.push(...named.map((refusal) => `left out ${refusal}`));
+    if (refusals.length > named.length) {
+      this.passedOver.push(
+        `${displayName(path)}: left out ${refusals.length - named.length} more files that cannot be used`,
+      );
     }
   }
 
   private async surveyRinex(file: FileBytes): Promise<RinexFile> {
-    const start = firstEpoch(new RinexReader(), await file.peek(SURVEY_BYTES), 'ephemeris');
-    return { format: 'rinex', start: start ?? this.previousStart() };
+    const head = await file.peek(SURVEY_BYTES);
+    const { hasEphemerides, ...contents } = glance(new RinexReader(), head);
+    if (!contents.hasEpochs && !hasEphemerides && head.length < SURVEY_BYTES) {
+      this.passedOver.push(
+        `${displayName(file.path)}: it holds no whole epoch or ephemeris that can be used`,
+      );
+    }
+    return { format: 'rinex', ...contents };
   }
 
   private async surveyRtcm(file: FileBytes): Promise<Recording> {
     const stored = await file.peek(SURVEY_BYTES);
     const head = payloadReader(stored)(stored);
-    // The last of a row of recordings may hold nothing but the end of a frame.
-    const mayBeRemnant =
-      this.files.at(-1)?.format === 'rtcm' &&
-      head.length < MAX_FRAME_BYTES &&
-      head.some((byte) => byte > 127);
-    if (!holdsFrames(head) && !mayBeRemnant) throw noFramesError(stored);
+    const previous = this.files.at(-1);
+    const hasFrames = holdsFrames(head);
+    if (!hasFrames) refuseReceiverLog(file, head, false);
+    const mayEndFrame =
+      previous?.format === 'rtcm' && head.length < MAX_FRAME_BYTES && head.some((byte) => byte > 127);
+    if (!hasFrames && !mayEndFrame) throw noFramesError(stored);
     const near = this.dates.next(
       displayName(file.path),
       recordingDate(head, new Date()),
       dateInName(file.path),
     );
-    const start = firstEpoch(new RtcmDecoder({ near }), head);
-    if (start !== null) this.dates.settle(new Date(gpsToUnixMs(start)));
-    return { format: 'rtcm', start: start ?? this.previousStart(), hasEpochs: start !== null, near };
-  }
-
-  /** A file with no epoch of its own stays behind the one that it was given after. */
-  private previousStart(): GpsSeconds {
-    return this.files.at(-1)?.start ?? -Infinity;
+    const { start, hasEpochs, hasEphemerides, station } = glance(new RtcmDecoder({ near }), head);
+    if (hasEpochs) this.dates.settle(new Date(gpsToUnixMs(start)));
+    else if (!hasEphemerides) refuseReceiverLog(file, head, true);
+    const isRemnant =
+      !hasEpochs &&
+      previous?.format === 'rtcm' &&
+      head.length < (hasEphemerides ? MAX_FRAME_BYTES : MAX_REMNANT_BYTES);
+    return { format: 'rtcm', start: isRemnant ? previous.start : start, hasEpochs, station, near, isRemnant };
   }
 }

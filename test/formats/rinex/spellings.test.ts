@@ -95,12 +95,13 @@ describe.each([
     });
   });
 
-  it.runIf(version >= 3)('loses only the constellation that has no types', () => {
-    expect(readRinex(write({ ...sky, systems: 'G' }))).toMatchObject({
-      epochs: without('E11'),
-      warnings: [expect.stringContaining('no observation types for E11')],
+  if (version >= 3)
+    it('loses only the constellation that has no types', () => {
+      expect(readRinex(write({ ...sky, systems: 'G' }))).toMatchObject({
+        epochs: without('E11'),
+        warnings: [expect.stringContaining('no observation types for E11')],
+      });
     });
-  });
 
   it('loses only the satellite with a bad number', () => {
     const { epochs, warnings } = readRinex(write(sky).replace('21700000', '217x0000'));

@@ -148,7 +148,12 @@ describeWith(['reference data'], 'RTCM recordings', () => {
   });
 
   it('keeps recordings that lie years apart each in its own week', async () => {
-    const paths = ['alloy_msm7_20240818.rtcm3', 'testglo_1004_1012_20091218.rtcm3'].map(capture);
+    // Its messages 1005 and 1006 are spoilt, since files of different places are refused.
+    const alloy = readFileSync(capture('alloy_msm7_20240818.rtcm3'), 'latin1').replace(
+      /\xd3\0.\x3e[\xd0-\xef]/gs,
+      '',
+    );
+    const paths = [saved('alloy', Buffer.from(alloy, 'latin1')), capture('testglo_1004_1012_20091218.rtcm3')];
     expect(times(await readFiles(paths))).toEqual([
       ...times(await readFiles([paths[1]])),
       ...times(await readFiles([paths[0]])),

@@ -24,6 +24,9 @@ describe('compression', () => {
     ['gzip twice', gzipSync(gzipSync(text))],
     ['gzip in two members', Buffer.concat([gzipSync(text.slice(0, 999)), gzipSync(text.slice(999))])],
     ['gzip padded with zeros', Buffer.concat([gzipSync(text), Buffer.alloc(200_000)])],
+    ['UTF-16', Buffer.from(`\ufeff${text}`, 'utf16le')],
+    ['big-endian UTF-16 in gzip', gzipSync(Buffer.from(`\ufeff${text}`, 'utf16le').swap16())],
+    ['bare carriage returns', text.replaceAll('\n', '\r')],
     ['Hatanaka in gzip', gzipSync(hatanaka)],
     ['Hatanaka in .Z', made.unixCompress(hatanaka)],
   ])('recognises %s whatever the name', async (_, content) => {
@@ -76,6 +79,92 @@ describe('several files', () => {
     });
   });
 
+  /** The made sky from epoch `first` on, with only these satellites. */
+  const only = (satellites: RegExp, first: number, count: number, ...header: string[]) => {
+    const sky = made.madeSky(3.04, count, 30 * first);
+    for (const epoch of sky.epochs) {
+      epoch.satellites = Object.fromEntries(
+        Object.entries(epoch.satellites!).filter(([id]) => satellites.test(id)),
+      );
+    }
+    return saved('part.rnx', made.rinexText({ ...sky, header }));
+  };
+  const at = (meters: number) => made.labelled(`6378137.0 ${meters}.0 0.0`, 'APPROX POSITION XYZ');
+  const marker = (name: string) => made.labelled(name, 'MARKER NAME');
+
+  it('joins the files of one time, however each is cut into pieces', async () => {
+    const paths = [
+      only(/G[13]/, 0, 45),
+      only(/E/, 0, 100),
+      only(/G0/, 70, 30),
+      only(/G[13]/, 45, 55),
+      only(/G0/, 0, 70),
+    ];
+    const { epochs, warnings } = await readFiles(paths);
+    const sorted = (list: typeof epochs) =>
+      list.map(({ time, satellites }) => [
+        time,
+        satellites.toSorted((a, b) => a.satellite.localeCompare(b.satellite)),
+      ]);
+    expect([sorted(epochs), warnings]).toEqual([sorted(whole.epochs), []]);
+  });
+
+  it("fills one file's gap from another", async () => {
+    const sky = made.madeSky(3.04, 100);
+    const gapped = saved('gapped', made.rinexText({ ...sky, epochs: sky.epochs.toSpliced(40, 20) }));
+    expect(await readFiles([gapped, part(40, 20)])).toMatchObject({ epochs: whole.epochs, warnings: [] });
+  });
+
+  it('never takes a constellation from two receivers by turns, and describes the one that it takes', async () => {
+    const sky = made.madeSky(3.04, 60);
+    const sparse = saved(
+      'sparse',
+      made.rinexText({ ...sky, epochs: sky.epochs.filter((_, index) => index % 2 === 0) }),
+    );
+    const order: (string | number)[] = [];
+    for await (const batch of readRecordFiles([sparse, only(/./, 10, 90, marker('OTHER'))])) {
+      for (const record of batch) {
+        if (record.kind === 'epoch') order.push((record.epoch.time - made.MADE_START) / 30);
+        else order.push(record.kind === 'station' ? record.station.marker! : JSON.stringify(record));
+      }
+    }
+    expect(order.slice(0, 34)).toEqual([
+      'MADE',
+      ...Array.from({ length: 30 }, (_, index) => 2 * index),
+      'OTHER',
+      59,
+      60,
+    ]);
+    expect(order.at(-1)).toMatch(/left out 49 epochs .* another receiver/);
+  });
+
+  it.each([
+    ['0000', 200, 0],
+    ['0000', 200, 50],
+    ['MADE', 5000, 50],
+  ])('refuses files of the marker %s that are %d m apart', async (name, meters, first) => {
+    const paths = [only(/G/, 0, 50, marker(name), at(0)), only(/E/, first, 50, marker(name), at(meters))];
+    await expect(readFiles(paths)).rejects.toThrow(
+      `are of different places, ${(meters / 1000).toFixed(1)} km apart`,
+    );
+  });
+
+  it('allows for an approximate position', async () => {
+    const paths = [only(/./, 0, 50, marker('MADE'), at(0)), only(/./, 50, 50, marker('made'), at(300))];
+    expect((await readFiles(paths)).epochs).toEqual(whole.epochs);
+  });
+
+  it('says what it does not use', async () => {
+    const { warnings } = await readFiles([part(0, 5), part(0, 0)], { near: new Date('2020-01-01') });
+    expect(warnings).toEqual([
+      expect.stringContaining('holds no whole epoch'),
+      expect.stringContaining('--date is not used'),
+    ]);
+    expect((await readFiles([saved('cat', text + text)])).warnings).toEqual([
+      expect.stringMatching(/left out 100 epochs .* given separately/),
+    ]);
+  });
+
   it('reads navigation files first', async () => {
     const navigation = saved(
       'nav',
@@ -107,9 +196,6 @@ describe('a bad file', () => {
     ['a web page', () => saved('bad', '\n<!DOCTYPE html><title>Log in</title>')],
     ['a zip archive', () => saved('bad', 'PK\x03\x04')],
     ['bzip2', () => saved('bad', 'BZh91AY&SY')],
-    ['UTF-16', () => saved('bad', Buffer.from(`\ufeff${text}`, 'utf16le'))],
-    ['UTF-16', () => saved('bad', Buffer.from(`\ufeff${text}`, 'utf16le').swap16())],
-    ['carriage return', () => saved('bad', text.replaceAll('\n', '\r'))],
     ['meteorological', () => saved('bad', made.navigationText(3.04, [], 'M'))],
     ['END OF HEADER', () => saved('bad', text.slice(0, 300))],
     ['cut off', () => saved('bad', gzipSync(text).subarray(0, 20))],
