@@ -9,6 +9,12 @@ const MAX_QUEUED_BYTES = 16_000_000;
 /** Every viewer sees a station's warnings. Node puts the call and the path after the cause. */
 const withoutPath = (error: unknown): string => errorMessage(error).split(', ')[0];
 
+/** The start of the hour that a recording in that station's folder holds. NaN for any other name. */
+export function recordedHour(folder: string, name: string): UnixMs {
+  const match = /^(.+)_(\d{4}-\d\d-\d\dT\d\d)\.rtcm3$/.exec(name);
+  return match?.[1] === folder ? Date.parse(`${match[2]}:00Z`) : NaN;
+}
+
 interface Batch {
   /** `2026-02-06T20`. */
   hour: string;

@@ -11,7 +11,7 @@ import { RETRY_MS } from './clients.js';
 import type { Connection } from './connection.js';
 import { channelName, stationKey, stationKeys } from './keys.js';
 import { WRITE_FENCED, WRITE_STORED } from './scripts.js';
-import { waitAtMost } from './wait.js';
+import { waitAtMost } from '../wait.js';
 import type { WriteBudget } from './write-budget.js';
 
 /** What all leases of a worker share. */

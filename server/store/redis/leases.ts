@@ -4,7 +4,7 @@ import { asideNamed } from '../thinning.js';
 import { RedisJobLease } from './job-lease.js';
 import { stationKeys, STATIONS_KEY, WORKERS_KEY } from './keys.js';
 import { RedisLease, type LeaseContext } from './lease.js';
-import { waitAtMost } from './wait.js';
+import { waitAtMost } from '../wait.js';
 
 const CHECKPOINT_FIELD = 'checkpoint:';
 export const CLOSE_WAIT_MS = 3000;

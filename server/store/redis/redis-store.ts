@@ -20,7 +20,7 @@ import { mapLease, readMapRecord, readMapTimes } from './maps.js';
 import { parseChange } from './messages.js';
 import { readRecords } from './records.js';
 import { SharedEphemerides } from './shared-ephemerides.js';
-import { waitAtMost } from './wait.js';
+import { waitAtMost } from '../wait.js';
 import { WriteBudget } from './write-budget.js';
 import {
   DEFAULT_RETENTION_MS,
