@@ -1,10 +1,10 @@
-import { createReadStream } from 'node:fs';
+import { createReadStream, existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { errorMessage } from '../../shared/errors.js';
 import { InputError } from '../input-error.js';
+import { parseNavAddress } from '../sources/address.js';
 import { type Environment, isSettings, type Settings } from './flags.js';
-import { toNavSource } from './values.js';
 import { parseYaml } from './yaml.js';
 
 const MAX_MEGABYTES = 4;
@@ -23,8 +23,6 @@ const PATH_KEYS = [
 ];
 /** Their values are text even where YAML sees a number, as in `id: 0214` or `password: 123456`. */
 const TEXT_KEY = /^(?:id|name|stations)$|(?:username|password|token|secret)$/;
-/** Other schemes are left for the address parser to refuse, and credentials must not end up in a path. */
-const ADDRESS = /:\/\/|^(?:ntrips?|tcp|https?):|^[^/\\]*:.*@/is;
 
 /** The file's settings, unchecked, with `${NAME}` filled in and paths made relative to the file's folder. */
 export async function readConfigFile(path: string, env: Environment): Promise<Settings> {
@@ -42,13 +40,25 @@ export async function readConfigFile(path: string, env: Environment): Promise<Se
     const text = fill(source, key);
     // A variable can stand for a number too, as in `port: ${SMTP_PORT}`.
     if (!isText && text !== source && /^-?\d+(\.\d+)?$/.test(text)) return Number(text);
-    const isName = text === '' || ADDRESS.test(text) || (key === 'nav' && toNavSource(text) === 'igs');
-    return isPath && !isName ? resolve(dirname(path), text) : text;
+    if (!isPath || text === '') return text;
+    const resolved = resolve(dirname(path), text);
+    const isAddress =
+      key === 'source' || key === 'nav' ? isSourceAddress(text, resolved) : text.includes('://');
+    return isAddress ? text : resolved;
   });
   if (settings === null) return {};
   if (!isSettings(settings)) throw new InputError(`${path}: expected keys and values, such as "port: 8080".`);
   // A key with all its lines commented out is as good as absent.
   return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== null));
+}
+
+/** A broken address stays as it was typed, to be refused as an address. As a path it would be echoed, password and all. */
+function isSourceAddress(text: string, asPath: string): boolean {
+  try {
+    return parseNavAddress(text).kind !== 'file';
+  } catch {
+    return !existsSync(asPath);
+  }
 }
 
 async function readText(path: string): Promise<string> {

@@ -1,6 +1,8 @@
-import { toDurationMs } from './values.js';
+import { accessSync, constants, existsSync } from 'node:fs';
+import { dirname, resolve, sep } from 'node:path';
 import type { Config } from './schema.js';
 import type { StationSpec } from './stations.js';
+import { toDurationMs } from './values.js';
 
 const MAX_NAMED = 10;
 
@@ -39,8 +41,25 @@ export function configWarnings(config: Config, stations: StationSpec[]): string[
       'retention.summary is over five years, which is the most that the charts and exports reach.',
     );
   for (const key of ['record', 'archive'] as const) {
-    if (config[`${key}_max_age`] !== undefined && config[key] === undefined)
+    const folder = config[key];
+    if (folder === undefined && config[`${key}_max_age`] !== undefined)
       warnings.push(`${key}_max_age has no effect without ${key}.`);
+    const code = folder === undefined || config.role === 'web' ? null : writeObstacle(folder);
+    if (code === null) continue;
+    const hint = code === 'EROFS' ? ' Under systemd, add the folder to the unit’s ReadWritePaths.' : '';
+    warnings.push(`${key}: ${folder} cannot be written (${code}).${hint}`);
   }
   return warnings;
+}
+
+/** The error code that making or filling the folder would give, found without writing anything. */
+function writeObstacle(folder: string): string | null {
+  let nearest = resolve(folder);
+  while (!existsSync(nearest)) nearest = dirname(nearest);
+  try {
+    accessSync(nearest + sep, constants.W_OK | constants.X_OK);
+    return null;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code ?? 'unknown';
+  }
 }

@@ -1,5 +1,6 @@
 import { errorMessage } from '../../shared/errors.js';
 import type { Attempt, Channel, Notice, Recipient } from './channel.js';
+import { withDeadline } from './deadline.js';
 import { Digest } from './digest.js';
 import { messageId, testMessageId } from './messages.js';
 import type { Timing } from './timing.js';
@@ -44,6 +45,8 @@ const CAUSES: [RegExp, string][] = [
 ];
 
 export function emailChannel(email: Email, timing: Timing, closing: AbortSignal): Channel {
+  const send = (mail: Mail): Promise<MailAttempt> =>
+    withDeadline(closing, 3 * timing.timeoutMs, (signal) => sendMail(email, mail, signal));
   /** By change, so that a retry for a greylisted address does not repeat the mail to the others. */
   const owed = new Map<string, string[]>();
   const sendTogether = async (notices: Notice[]): Promise<Attempt> => {
@@ -52,7 +55,7 @@ export function emailChannel(email: Email, timing: Timing, closing: AbortSignal)
       ? [...new Set(ids.flatMap((id) => owed.get(id) ?? []))]
       : email.to;
     const mail = { id: messageId(notices), subject: title(notices), text: fullText(notices), to };
-    const { deferred, ...attempt } = await sendMail(email, mail, timing, closing);
+    const { deferred, ...attempt } = await send(mail);
     if (owed.size > MAX_OWED) owed.clear();
     for (const id of ids) {
       if (deferred) owed.set(id, deferred);
@@ -67,26 +70,13 @@ export function emailChannel(email: Email, timing: Timing, closing: AbortSignal)
     needsReminders: false,
     digest,
     send: (notice, _, signal) => digest.send(notice, signal),
-    test: () =>
-      sendMail(
-        email,
-        { id: testMessageId(), subject: 'Test', text: TEST_TEXT, to: email.to },
-        timing,
-        closing,
-      ),
+    test: () => send({ id: testMessageId(), subject: 'Test', text: TEST_TEXT, to: email.to }),
   };
 }
 
 /** Plain text only, so that nothing a caster or a user wrote can be markup. */
-async function sendMail(
-  email: Email,
-  mail: Mail,
-  timing: Timing,
-  closing: AbortSignal,
-): Promise<MailAttempt> {
+async function sendMail(email: Email, mail: Mail, signal: AbortSignal): Promise<MailAttempt> {
   const { host, port, tls, username, password, ca, from } = email;
-  const timeoutMs = 3 * timing.timeoutMs;
-  const deadline = AbortSignal.timeout(timeoutMs);
   const subject = [...`[ionowatch] ${mail.subject}`];
   try {
     const { createTransport } = await import('nodemailer');
@@ -108,13 +98,13 @@ async function sendMail(
       text: `${mail.text}\n`,
       // RFC 3834: no out-of-office replies.
       headers: { 'Auto-Submitted': 'auto-generated' },
-      signal: AbortSignal.any([closing, deadline]),
+      signal,
     });
     return judgeRecipients(rejectedErrors);
   } catch (error) {
-    if (!deadline.aborted) return judgeFailure(error);
+    if (!signal.aborted) return judgeFailure(error);
     const hint = tls === 'implicit' ? '' : '; this port may need tls: implicit';
-    return { result: 'failed', detail: `no answer within ${timeoutMs / 1000} s${hint}` };
+    return { result: 'failed', detail: `the mail server did not answer in time${hint}` };
   }
 }
 

@@ -26,7 +26,7 @@ export function webhookChannel(webhook: Webhook, timing: Timing, closing: AbortS
   const post = (message: Message, signal = closing): Promise<Attempt> => {
     const body = JSON.stringify(message.body);
     const headers = headersFor(webhook, message.id, body);
-    return request(endpoint(webhook), { body, headers, signal, timeoutMs: timing.timeoutMs });
+    return request(endpoint(webhook), { method: 'POST', body, headers, signal, timeoutMs: timing.timeoutMs });
   };
   const digest = new Digest((notices) => post(slackMessage(notices)), timing.gatherMs);
   const senders: Record<Format, Channel['send']> = {
