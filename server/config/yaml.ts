@@ -46,8 +46,14 @@ export function parseYaml(
   const error = document.errors.at(0) ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
   if (error) {
     const { line } = lineCounter.linePos(error.pos[0]);
-    const lineText = text.slice(lineCounter.lineStarts[line - 1], lineCounter.lineStarts[line]).slice(0, 500);
-    const needsQuotes = error.code === 'BAD_SCALAR_START' || NEEDS_QUOTES.test(lineText);
+    // An unclosed bracket is noticed only on the next line.
+    const lines = [line - 2, line - 1].map((index) =>
+      text.slice(lineCounter.lineStarts[index], lineCounter.lineStarts[index + 1]).slice(0, 500),
+    );
+    const needsQuotes =
+      error.code === 'BAD_SCALAR_START' ||
+      NEEDS_QUOTES.test(lines[1]) ||
+      /:\s+[[{][^\]}]+$/.test(lines[0].trimEnd());
     const hint = needsQuotes
       ? `. If a value starts with a mark such as @, % or !, or holds ": ", ${QUOTE_HINT}`
       : '';
@@ -65,14 +71,16 @@ const tooDeep = `nested more than ${MAX_DEPTH} levels deep, which is the limit`;
 
 /** The parser takes a kilobyte for each node and recurses for each level, so the tokens are counted first. */
 function refuseExcess(path: string, text: string): void {
-  let [nodes, separators, depth] = [0, 0, 0];
+  let [nodes, separators, brackets, dashes] = [0, 0, 0, 0];
   for (const token of new Lexer().lex(text)) {
-    const type = CST.tokenType(token);
-    if (type === 'flow-map-start' || type === 'flow-seq-start') depth++;
-    else if (type === 'flow-map-end' || type === 'flow-seq-end') depth--;
-    if (type !== null && /scalar$|-start$|^alias$|-ind$/.test(type) && type !== 'map-value-ind') nodes++;
+    const type = CST.tokenType(token) ?? '';
+    if (type === 'flow-map-start' || type === 'flow-seq-start') brackets++;
+    else if (type === 'flow-map-end' || type === 'flow-seq-end') brackets--;
+    else if (type === 'seq-item-ind' || type === 'explicit-key-ind') dashes++;
+    else if (type === 'newline') dashes = 0;
+    if (/scalar$|-start$|^alias$|^seq-item-ind$/.test(type)) nodes++;
     else if (type !== 'space') separators++;
-    if (depth > MAX_DEPTH) throw new InputError(`${path} is ${tooDeep}.`);
+    if (brackets + dashes > MAX_DEPTH) throw new InputError(`${path} is ${tooDeep}.`);
     if (nodes > MAX_NODES || separators > 4 * MAX_NODES) throw new InputError(`${path} has ${tooMany}.`);
   }
 }

@@ -76,6 +76,65 @@ stations:
     });
   });
 
+  it('ignore the letter case of keys and of names from a fixed list', async () => {
+    const config = file(`
+Mapping: MSLM-Code
+nav: [IGS, ./igs, 'https://nav.example/%Y/%j.rnx']
+iri: { maps: CCIR }
+rules: { Wave: { enabled: True } }
+retention: { summary: 5Y }
+webhooks: [{ name: Ops, url: 'http://a.example', format: Slack, min_severity: CRITICAL }]`);
+    const env = { IONOWATCH_ROLE: 'Web', IONOWATCH_GGA: 'TRUE', IONOWATCH_LIMITS: '{"Connections": 3}' };
+    expect(await loadConfig({ config, logLevel: 'WARN', method: 'Paper' }, env)).toMatchObject({
+      mapping: 'mslm-code',
+      nav: ['igs', join(dirname(config), 'igs'), 'https://nav.example/%Y/%j.rnx'],
+      iri: { maps: 'ccir' },
+      rules: { wave: { enabled: true } },
+      retention: { summary: 1830 * 86_400_000 },
+      webhooks: [{ name: 'Ops', format: 'slack', min_severity: 'critical' }],
+      role: 'web',
+      gga: true,
+      limits: { connections: 3 },
+      log_level: 'warn',
+      method: 'paper',
+    });
+  });
+
+  it('take text as it was typed, even where it looks like a number', async () => {
+    const config = file(`
+admin_token: 1e3
+email: { host: a.example, port: '\${PORT}', username: 007, password: 1.10, from: a@b.example, to: c@d.example }
+stations: [{ id: 0214, name: '\${PORT}', source: a }]`);
+    expect(await loadConfig({ config }, { PORT: '465' })).toMatchObject({
+      admin_token: '1e3',
+      email: [{ port: 465, tls: 'implicit', username: '007', password: '1.10', to: ['c@d.example'] }],
+      stations: [{ id: '0214', name: '465' }],
+    });
+  });
+
+  it('follow anchors and merges', async () => {
+    const specs = await specsOf(`
+stations:
+  - &first { source: a, mask: 5, systems: G }
+  - &second { source: b, mask: 6, mapping: mslm }
+  - { source: c, <<: [*first, *second], systems: E }`);
+    expect(specs[2]).toMatchObject({
+      id: 'c',
+      settings: { mask: 5, systems: ['E'], shell: { mapping: 'mslm' } },
+    });
+  });
+
+  it.each([
+    ['igs, a.rnx,b.rnx', ['igs', 'a.rnx', 'b.rnx']],
+    [
+      'igs,ntrip://me:a,b,c@host/A,ntrip://me:d@host/B',
+      ['igs', 'ntrip://me:a,b,c@host/A', 'ntrip://me:d@host/B'],
+    ],
+    ['https://nav.example/?systems=G,E', ['https://nav.example/?systems=G,E']],
+  ])('list sources in a variable: %s', async (text, nav) => {
+    expect(await loadConfig({}, { IONOWATCH_NAV: text })).toMatchObject({ nav });
+  });
+
   it.each(['utf8', 'utf16le'] as const)(
     'are read from %s with a byte-order mark and CRLF',
     async (encoding) => {
@@ -109,6 +168,14 @@ describe('an error names', () => {
     ['rules: {threshold: {warning: 200}}', /threshold\.critical \(175\) is under/],
     ['retention: {live: 5}', /retention\.live: expected a duration/],
     ['admin_token: ${TOKEN}', /admin_token needs the environment variable TOKEN/],
+    ['stations: [{source: a, id: -A1}]', /id: .*the first is not \. or -/],
+    ['stations: [{source: "caster.example:2101/HYDE"}]', /stations\[0\]: .*lacks its scheme, such as ntrip:/],
+    ['archive_max_age: 6m', /archive_max_age: .*not months/],
+    ['retention: {summary: 6M}', /retention\.summary: expected a duration/],
+    ['email: {host: a, from: a@b, to: "c@d, e@f"}', /email\[0\]\.to\[0\]: .*write several as a list/],
+    ['email: {host: a, from: "a@b\\nBcc: e@f", to: c@d}', /email\[0\]\.from: expected one address/],
+    ['email: {host: a, from: a@b, to: c@d, tls: none, username: u, password: p}', /never sent without TLS/],
+    ['email: {host: a, from: a@b, to: c@d}\nwebhooks: [{name: email, url: "http://a"}]', /has this name/],
     ['port: 1\nport: 2', /line 2.*duplicate key/],
   ])('the key: %s', async (yaml, message) => {
     await expect(specsOf(yaml)).rejects.toThrow(message);
@@ -116,13 +183,52 @@ describe('an error names', () => {
 
   it.each([
     'stations:\n  - source: "ntrip://me:hunter2@host/A\n  - [',
-    'ntrip_password: *hunter2',
+    'stations: [{source: "me:hunter2@host/A"}]',
     'ntrip://me:hunter2@host/A: 1',
     'stations: [{source: "ntrip://me:hunter2@host:x/A"}]',
   ])('no password: %s', async (yaml) => {
     await expect(specsOf(yaml)).rejects.toMatchObject({
       name: 'InputError',
       message: expect.not.stringContaining('hunter2'),
+    });
+  });
+});
+
+it.each(['@', '%', '!', '!!', '!a ', '`', '*', '&', '#', '|', '>', ',', '[', '{', 'a: '])(
+  'a password that begins with "%s" is to be put in quotes',
+  async (start) => {
+    for (const yaml of [
+      `ntrip_password: ${start}hunter2\n`,
+      `email:\n  password: ${start}hunter2\n  host: a\n`,
+    ]) {
+      const { message } = await specsOf(yaml).catch((error) => error);
+      expect(message).toContain('put it in quotes');
+      expect(message).not.toContain('hunter2');
+    }
+  },
+);
+
+describe('limits', () => {
+  const lines = (count: number, line: (index: number) => string) =>
+    Array.from({ length: count }, (_, index) => line(index)).join('\n');
+
+  it.each([
+    ['many keys', () => lines(60_000, (index) => `k${index}: 1`), /unknown key k0, .* and 59990 more$/],
+    ['a large file', () => '#'.repeat(5e6), /larger than 4 MB/],
+    ['many values', () => `nav: [${'a,'.repeat(5e5)}]`, /more than 400,000 keys and values/],
+    ['many stations', () => `stations: [${'a,'.repeat(20_001)}]`, /stations: more than 20,000/],
+    ['an alias inside its anchor', () => 'stations: &a [*a]', /line 1, column 15: .*inside its own anchor/],
+    [
+      'aliases that multiply',
+      () => `a0: &a0 x\n${lines(40, (n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}]`)}`,
+      /aliases written out/,
+    ],
+    ['deep brackets', () => '['.repeat(1e5), /20 levels deep/],
+    ['deep lists', () => `nav:\n${'- '.repeat(1e5)}`, /20 levels deep/],
+  ])('refuse %s', async (_, yaml, message) => {
+    await expect(specsOf(yaml())).rejects.toMatchObject({
+      name: 'InputError',
+      message: expect.stringMatching(message),
     });
   });
 });

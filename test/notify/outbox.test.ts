@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../server/input-error.js';
 import { MAX_QUEUED } from '../../server/notify/lane.js';
@@ -128,6 +129,32 @@ describe('the outbox', () => {
     const { seen } = openOutbox([], { saved: outbox.save() });
     expect(seen.outcomes).toEqual(['dropped']);
     expect(seen.log).toContain('hook0 is no longer configured');
+  });
+
+  it('delivers what release 270a807 stored, however long ago, under the same ids', async () => {
+    const { outbox: saved } = JSON.parse(
+      readFileSync(new URL('released-outbox.txt', import.meta.url), 'utf8'),
+    );
+    const receiver = await startReceiver((response, count) =>
+      response.writeHead(count === 1 ? 503 : 200).end(),
+    );
+    const formats = ['json', 'slack', 'alertmanager'];
+    const webhooks = formats.map((format) => ({ name: format, format, url: `${receiver.url}/${format}` }));
+    const { seen } = openOutbox(webhooks, { saved });
+    await until(() => expect(seen.outcomes.sort()).toEqual([...Array(6).fill('delivered'), 'retried']));
+    for (const format of formats) {
+      const { headers } = receiver.requests.find(({ path }) => path.startsWith(`/${format}`))!;
+      expect(headers['webhook-id']).toBe('msg_20e1cba36f5faed013d3f2b0ca77631b');
+    }
+  });
+
+  it('takes no change of an alert that began before the given time', async () => {
+    const receiver = await startReceiver();
+    const { seen, deliver } = openOutbox([{ url: receiver.url }], { notBeforeMs: Date.parse(critical.time) });
+    const later = anAlert({ id: 'later', started: resolved.time, time: resolved.time });
+    deliver(firing, critical, resolved, later);
+    await until(() => expect(seen.outcomes).toEqual(['delivered']));
+    expect(receiver.bodies().map(({ data }) => data)).toEqual([later]);
   });
 
   it.each(['{', '{"version":2,"lanes":[]}'])('refuses the saved text %s', (saved) => {

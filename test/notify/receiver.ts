@@ -24,7 +24,7 @@ export async function startReceiver(answer: Answer = (response) => response.end(
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close().closeAllConnections());
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  return { url, requests, bodies: () => requests.map(({ body }) => JSON.parse(body)) };
+  return { url, server, requests, bodies: () => requests.map(({ body }) => JSON.parse(body)) };
 }
 
 export const until = (check: () => unknown) => vi.waitFor(check, { timeout: 30_000, interval: 10 });

@@ -1,5 +1,5 @@
 import { Webhook as Verifier } from 'standardwebhooks';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { webhookSchema } from '../../server/config/delivery-settings.js';
 import { alertmanagerMessage, jsonMessage, slackMessage } from '../../server/notify/messages.js';
 import { anAlert, openDelivery, startReceiver } from './receiver.js';
@@ -31,6 +31,31 @@ describe('sending', () => {
     expect(receiver.requests[0].headers.authorization).toBe(`Basic ${btoa('me@example.org:p#ss')}`);
   });
 
+  it('goes through the proxy that the environment names, unless NO_PROXY exempts the host', async ({
+    onTestFinished,
+  }) => {
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const [proxy, receiver] = [await startReceiver(), await startReceiver()];
+    const tunnels: string[] = [];
+    proxy.server.on(
+      'connect',
+      ({ url }, socket) => (tunnels.push(url!), socket.end('HTTP/1.1 403 No\r\n\r\n')),
+    );
+    for (const name of ['http_proxy', 'https_proxy', 'no_proxy', 'NO_PROXY']) vi.stubEnv(name, '');
+    vi.stubEnv('HTTP_PROXY', proxy.url).stubEnv('HTTPS_PROXY', proxy.url);
+    expect((await test({ url: receiver.url.replace('http', 'https') })).detail).toContain(
+      'the proxy refused',
+    );
+    expect(tunnels).toEqual([new URL(receiver.url).host]);
+    await test({ url: `${receiver.url}/proxied` });
+    vi.stubEnv('NO_PROXY', 'example.org,127.0.0.1');
+    await test({ url: `${receiver.url}/direct` });
+    expect([...proxy.requests, ...receiver.requests].map(({ path }) => path)).toEqual([
+      `${receiver.url}/proxied`,
+      '/direct',
+    ]);
+  });
+
   it('follows no redirect', async () => {
     const target = await startReceiver();
     const receiver = await startReceiver((response) =>
@@ -50,7 +75,7 @@ describe('sending', () => {
 
   it('names the cause of a failure', async () => {
     const receiver = await startReceiver((response) => response.destroy());
-    expect((await test({ url: receiver.url })).detail).toContain('closed before an answer');
+    expect((await test({ url: receiver.url })).detail).toContain('closed early');
     expect((await test({ url: receiver.url.replace('http', 'https') })).detail).toContain('TLS failed');
   });
 });
