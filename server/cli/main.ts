@@ -2,18 +2,8 @@
 import { Command } from 'commander';
 import { InputError } from '../input-error.js';
 import { VERSION } from '../version.js';
+import { COMMANDS } from './commands.js';
 import { printable } from './progress.js';
-
-/** Loaded on demand, so that `process` does not wait for the web server's modules. */
-const COMMANDS: Record<string, () => Promise<Command>> = {
-  demo: async () => (await import('./demo.js')).demoCommand(),
-  serve: async () => (await import('./serve.js')).serveCommand(),
-  process: async () => (await import('./process.js')).processCommand(),
-  mounts: async () => (await import('./mounts.js')).mountsCommand(),
-  iri: async () => (await import('./iri.js')).iriCommand(),
-  report: async () => (await import('./report.js')).reportCommand(),
-  simulate: async () => (await import('./simulate.js')).simulateCommand(),
-};
 
 // A reader such as `head` may stop early, which is not a failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -26,10 +16,10 @@ async function main(): Promise<void> {
     .description('Calibrated ionospheric TEC from GNSS streams and files')
     .version(VERSION)
     .configureOutput({ outputError: (text, write) => write(printable(text)) });
-  const named = process.argv[2];
-  for (const load of Object.hasOwn(COMMANDS, named) ? [COMMANDS[named]] : Object.values(COMMANDS)) {
-    const command = await load();
-    program.addCommand(command.configureOutput(program.configureOutput()));
+  const named = process.argv.slice(2).find((word) => word !== 'help' && word !== '--');
+  for (const [name, { args, summary, load }] of Object.entries(COMMANDS)) {
+    if (name === named) program.addCommand((await load()).configureOutput(program.configureOutput()));
+    else program.command(`${name} ${args ?? ''}`.trim()).summary(summary);
   }
   await program.parseAsync();
 }

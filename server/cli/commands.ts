@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+
+interface Entry {
+  /** As the help shows them. */
+  args?: string;
+  summary: string;
+  load(): Promise<Command>;
+}
+
+/** Only the command that is named is loaded: all of them together take several times as long as Node's own start. */
+export const COMMANDS: Record<string, Entry> = {
+  demo: {
+    summary: 'run simulated stations through the whole real path',
+    load: async () => (await import('./demo.js')).demoCommand(),
+  },
+  serve: {
+    args: '[source...]',
+    summary: 'monitor live streams or replay files, with the dashboard, the API and alerts',
+    load: async () => (await import('./serve.js')).serveCommand(),
+  },
+  process: {
+    args: '<file...>',
+    summary: 'compute TEC from RINEX or RTCM files of one station',
+    load: async () => (await import('./process.js')).processCommand(),
+  },
+  mounts: {
+    args: '<caster>',
+    summary: "list a caster's streams, and which of them can give TEC",
+    load: async () => (await import('./mounts.js')).mountsCommand(),
+  },
+  iri: {
+    summary: 'vertical TEC or electron density from IRI-2012; fetch its data files',
+    load: async () => (await import('./iri.js')).iriCommand(),
+  },
+  report: {
+    args: '<file...>',
+    summary: 'the SLM/MSLM study of one station, as one HTML page',
+    load: async () => (await import('./report.js')).reportCommand(),
+  },
+  simulate: {
+    summary: 'write a simulated station as RTCM 3',
+    load: async () => (await import('./simulate.js')).simulateCommand(),
+  },
+};
