@@ -1,10 +1,10 @@
 import { join } from 'node:path';
-import { type Command, Option } from 'commander';
-import { defaultDataDir } from '../config/data-dir.js';
+import type { Command } from 'commander';
+import { dataDirOf } from '../config/data-dir.js';
 import type { Config } from '../config/schema.js';
 import { FOF2_MAPS, type IriSettings } from '../models/iri/profile.js';
 import { IRI_LIMITS, iriSettings } from '../config/iri-settings.js';
-import { parseNumber } from './arguments.js';
+import { parseName, parseNumber } from './arguments.js';
 
 export interface IriFlags {
   iriMaps?: IriSettings['maps'];
@@ -22,7 +22,7 @@ export function addIriFolderOptions(command: Command): Command {
 /** The flags that `iri` and `report` share. */
 export function addIriOptions(command: Command): Command {
   return addIriFolderOptions(command)
-    .addOption(new Option('--iri-maps <name>', 'IRI’s maps of foF2 (default: ursi)').choices(FOF2_MAPS))
+    .option('--iri-maps <name>', 'IRI’s maps of foF2: ursi or ccir (default: ursi)', parseName(FOF2_MAPS))
     .option(
       '--upper-height <km>',
       'where IRI’s integral ends (default: 2000)',
@@ -41,7 +41,7 @@ export function addIriOptions(command: Command): Command {
 }
 
 export function iriFolderOf(config: Config): string {
-  return config.iri_data ?? join(config.data_dir ?? defaultDataDir(), 'iri');
+  return config.iri_data ?? join(dataDirOf(config), 'iri');
 }
 
 export function iriSettingsOf({ iri }: Config, flags: IriFlags): IriSettings {

@@ -9,9 +9,9 @@ import { iriProfile, type IriProfile, LOWEST_HEIGHT_KM } from '../models/iri/pro
 import { monthName } from '../models/iri/solar-activity.js';
 import { TOPSIDES } from '../models/iri/topside.js';
 import { csvLine } from '../output/csv.js';
-import { fetchIriData } from '../sources/downloads/iri-fetch.js';
+import { fetchIriData, parseMirror } from '../sources/downloads/iri-fetch.js';
 import { IriFolder } from '../sources/downloads/iri-folder.js';
-import { parseNumber } from './arguments.js';
+import { collect, parseName, parseNumber } from './arguments.js';
 import {
   addIriFolderOptions,
   addIriOptions,
@@ -49,7 +49,7 @@ type ModelFlags = Flags & IriFlags & { time?: UnixMs; step: number; output: keyo
 export function iriCommand(): Command {
   const fetchCommand = new Command('fetch')
     .description('download or renew the data files that IRI needs (1 MB)')
-    .option('--from <url>', 'a mirror: a web folder that holds the published files');
+    .option('--from <url>', 'a mirror: a web folder that holds the published files; repeatable', collect);
   const command = new Command('iri')
     .description('vertical TEC or electron density from IRI-2012 with three topsides, as CSV')
     .option('--position <LAT,LON>', 'the place')
@@ -60,10 +60,11 @@ export function iriCommand(): Command {
     )
     .option('--date <YYYY-MM-DD>', 'a whole UTC day')
     .option('--step <minutes>', 'between the rows of a day', parseNumber(0.1, 1440), 60)
-    .addOption(
-      new Option('--output <table>', 'TEC, or electrons/m³ every 5 km')
-        .choices(Object.keys(TABLES))
-        .default('tec'),
+    .option(
+      '--output <table>',
+      'tec, or profile for electrons/m³ every 5 km',
+      parseName(Object.keys(TABLES)),
+      'tec',
     )
     .option('--config <file>', 'a YAML file of settings, which flags and IONOWATCH_* variables override');
   return addIriOptions(command)
@@ -100,13 +101,8 @@ async function printModel(flags: ModelFlags): Promise<void> {
   }
 }
 
-async function fetchFiles({ from }: { from?: string }, command: Command): Promise<void> {
-  const mirror = from === undefined ? undefined : URL.parse(from);
-  if (mirror === null || (mirror && !/^https?:$/.test(mirror.protocol))) {
-    throw new InputError(
-      '--from: expected an http:// or https:// address. For files on disk, use --iri-data.',
-    );
-  }
+async function fetchFiles({ from }: { from?: string[] }, command: Command): Promise<void> {
+  const mirror = from?.map((text) => parseMirror('--from', text));
   const folder = iriFolderOf(await loadConfig(command.optsWithGlobals()));
   const progress = new Progress();
   const onProgress = (file: string, bytes: number, isDone: boolean): void => {

@@ -27,11 +27,10 @@ const RECALIBRATION = { firstIssue: 12 * 2016 + 9, firstMonth: 12 * 2014, toOldS
 
 /** `textOf` gives the content of each of `IRI_FILES`. Throws an `InputError` that names a damaged one. */
 export function parseIriData(textOf: (file: string) => string): IriData {
-  const maps = (stem: string, count: number): MonthlyMaps =>
-    monthlyFiles(stem).map((file) => parseMap(file, textOf(file), count));
-  const ccir = maps('ccir', FOF2_COEFFICIENTS + M3000_COEFFICIENTS);
+  const maps = (stem: string): MonthlyMaps => monthlyFiles(stem).map((file) => parseMap(file, textOf(file)));
+  const ccir = maps('ccir');
   return {
-    foF2: { ursi: maps('ursi', FOF2_COEFFICIENTS), ccir },
+    foF2: { ursi: maps('ursi'), ccir },
     m3000F2: ccir.map((month) => month.slice(FOF2_COEFFICIENTS)),
     indices: parseIndices(textOf(INDEX_FILE)),
     igrf: parseIgrf(textOf(IGRF_FILE)),
@@ -48,7 +47,8 @@ function toNumbers(file: string, words: string[]): number[] {
   return numbers;
 }
 
-function parseMap(file: string, text: string, count: number): number[] {
+export function parseMap(file: string, text: string): number[] {
+  const count = FOF2_COEFFICIENTS + (file.startsWith('ccir') ? M3000_COEFFICIENTS : 0);
   // A negative number touches the one before it, so the exponent marks each one's end.
   const numbers = toNumbers(file, text.match(/-?\d?\.\d+E[+-]\d\d/gi) ?? []);
   if (numbers.length !== count)
@@ -56,25 +56,41 @@ function parseMap(file: string, text: string, count: number): number[] {
   return numbers;
 }
 
-function parseIndices(text: string): IndexTable {
+export function parseIndices(text: string): IndexTable {
   const numbers = toNumbers(INDEX_FILE, text.match(/[^\s,]+/g) ?? []);
   const [issueMonth, , issueYear, startMonth, startYear, endMonth, endYear, ...values] = numbers;
   const firstMonth = 12 * startYear + startMonth - 1;
   const lastMonth = 12 * endYear + endMonth - 1;
   const count = lastMonth - firstMonth + 3;
-  if (!(count >= 3) || values.length !== 2 * count) {
+  const rzStart = count >= 3 && values.length > 2 * count ? secondListStart(text, values, count) : count;
+  if (!(count >= 3 && rzStart >= count && values.length >= rzStart + count)) {
     throw damaged(INDEX_FILE, `its ${values.length} indices do not match the months that its header states`);
   }
   const isRecalibrated = (row: number): boolean =>
     12 * issueYear + issueMonth - 1 >= RECALIBRATION.firstIssue &&
     firstMonth - 1 + row >= RECALIBRATION.firstMonth;
   const rz12 = values
-    .slice(count)
+    .slice(rzStart, rzStart + count)
     .map((value, row) => (isRecalibrated(row) ? value * RECALIBRATION.toOldScale : value));
   return { firstMonth, lastMonth, ig12: values.slice(0, count), rz12 };
 }
 
-function parseIgrf(text: string): IgrfTable {
+/**
+ * Some issues run past the month that their header states, in either list or in both. A blank line parts the lists.
+ * Failing that, the second begins at the steepest rise, since it starts at the record maximum of 1957.
+ */
+function secondListStart(text: string, values: number[], count: number): number {
+  const lengths = text.split(/\n\s*\n/).map((block) => block.match(/[^\s,]+/g)?.length ?? 0);
+  const lastLength = lengths.findLast((length) => length > 0) ?? 0;
+  if (lastLength > count / 2 && lastLength < values.length) return values.length - lastLength;
+  const rise = (index: number): number => values[index] - values[index - 1];
+  let start = count;
+  for (let index = count; index <= values.length - count; index++)
+    if (rise(index) > rise(start)) start = index;
+  return start;
+}
+
+export function parseIgrf(text: string): IgrfTable {
   const lines = text.split('\n').map((line) => line.trim().split(/\s+/));
   const years = toNumbers(IGRF_FILE, lines.find(([kind]) => kind === 'g/h')?.slice(3, -1) ?? []);
   if (years.length < 2) throw damaged(IGRF_FILE, 'it has no header with the years');

@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { basename, join } from 'node:path';
 import { packTar } from 'modern-tar';
 import { expect, it, onTestFinished } from 'vitest';
-import { IRI_FILES, MAP_FILES } from '../../../server/models/iri/data-files.js';
+import { IRI_FILES, MAP_FILES, parseIndices } from '../../../server/models/iri/data-files.js';
 import { fetchIriData } from '../../../server/sources/downloads/iri-fetch.js';
 import { runCli } from '../../support/cli.js';
 import { describeWith, referencePath } from '../../support/needs.js';
@@ -81,22 +81,64 @@ describeWith(['reference data'], 'fetching the IRI files from a mirror', () => {
       'igrf14coeffs.txt',
       () => original('igrf14coeffs.txt').subarray(0, 30_000),
     ],
-    [/is not a whole tar archive/, ARCHIVE, async () => (await tarOf(maps())).subarray(0, 500_000)],
-    [/lacks ccir11.asc/, ARCHIVE, () => tarOf(maps().slice(1))],
-    [/ccir11.asc is damaged/, ARCHIVE, () => tarOf(maps().with(0, ['ccir11.asc', original('ursi11.asc')]))],
     [/larger than the limit of 1 MB/, 'ig_rz.dat', () => new Uint8Array(1_000_001)],
     [
       /could not be downloaded/,
       'ig_rz.dat',
       () => (response) => response.write('5,6,', () => response.destroy()),
     ],
-  ])('changes nothing, and says %s', async (message, file, answer) => {
+  ])('keeps the files that did arrive, and the old one, and says %s', async (message, file, answer) => {
     const { mirror } = await startMirror({ [file]: await answer() });
     const folder = scratchFolder();
-    writeFileSync(join(folder, 'ccir11.asc'), 'old');
+    for (const map of MAP_FILES) writeFileSync(join(folder, map), original(map));
+    writeFileSync(join(folder, file), 'old');
     await expect(fetchIriData(folder, { mirror })).rejects.toThrow(message);
-    expect(readdirSync(folder)).toEqual(['ccir11.asc']);
-    expect(readFileSync(join(folder, 'ccir11.asc'), 'utf8')).toBe('old');
+    expect(readdirSync(folder).sort()).toEqual(IRI_FILES.toSorted());
+    expect(readFileSync(join(folder, file), 'utf8')).toBe('old');
+  });
+
+  it('refuses a map with one digit changed, and asks the next mirror for that one alone', async () => {
+    const forged = Buffer.from(String(original('ursi15.asc')).replace(/0\.(\d)/, (_, d) => `0.${9 - d}`));
+    const first = await startMirror({
+      [ARCHIVE]: await tarOf(maps().with(16, ['ursi15.asc', forged])),
+      'ursi15.asc': forged,
+      'ig_rz.dat': 503,
+    });
+    const folder = scratchFolder();
+    await expect(fetchIriData(folder, { mirror: first.mirror })).rejects.toThrow(
+      /ursi15.asc is not the published map.*HTTP 503.*other 24 files are kept/,
+    );
+    expect(existsSync(join(folder, 'ursi15.asc'))).toBe(false);
+
+    const second = await startMirror({
+      [ARCHIVE]: 404,
+      'ursi15.asc': String(original('ursi15.asc')).replaceAll('\n', '\r\n'),
+    });
+    await fetchIriData(folder, { mirror: [first.mirror, second.mirror] });
+    expect(second.requests.map(({ url }) => basename(url!))).toEqual([ARCHIVE, 'ursi15.asc', 'ig_rz.dat']);
+  });
+
+  it('takes single maps where the archive is cut short', async () => {
+    const { mirror } = await startMirror({ [ARCHIVE]: (await tarOf(maps())).subarray(0, 500_000) });
+    const folder = scratchFolder();
+    await fetchIriData(folder, { mirror });
+    expect(readdirSync(folder)).toHaveLength(26);
+  });
+
+  it('reads the same indices from a file with more values than its header implies', () => {
+    const text = String(original('ig_rz.dat'));
+    const longerIg = text.replace(/\n\n+(?=200\.1,)/, '\n 27.0, 26.0, 25.0,\n\n');
+    const longer = [`${text} 66.0, 65.0,\n`, longerIg, `${longerIg} 66.0, 65.0, 64.0,\n`];
+    expect(longerIg).not.toBe(text);
+    for (const variant of longer.flatMap((one) => [
+      one,
+      one.replaceAll('\n', '\r\n'),
+      one.replaceAll('\n', ''),
+    ]))
+      expect(parseIndices(variant)).toEqual(parseIndices(text));
+    const aYearLess = parseIndices(text.replace('11,2028', '11,2027'));
+    expect(aYearLess.rz12).toEqual(parseIndices(text).rz12.slice(0, -12));
+    expect(() => parseIndices(longerIg.slice(0, -8))).toThrow('damaged');
   });
 
   it('gives up on a silent or absent server', async () => {
@@ -104,8 +146,10 @@ describeWith(['reference data'], 'fetching the IRI files from a mirror', () => {
     const folder = join(scratchFolder(), 'iri');
     await expect(fetchIriData(folder, { mirror, patienceMs: 200 })).rejects.toThrow('sent nothing for 0.2 s');
     mirror.port = String(await freePort());
-    await expect(fetchIriData(folder, { mirror })).rejects.toThrow('ECONNREFUSED');
-    expect(existsSync(folder)).toBe(false);
+    await expect(fetchIriData(join(folder, 'new'), { mirror })).rejects.toThrow(
+      /ECONNREFUSED.*Nothing was changed/,
+    );
+    expect(existsSync(join(folder, 'new'))).toBe(false);
   });
 
   it("sends a mirror's credentials, and shows them nowhere", async () => {
