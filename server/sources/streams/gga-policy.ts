@@ -1,4 +1,5 @@
 import type { Position } from '../../../shared/units.js';
+import { hasEphemerides, tecOutlook } from '../../formats/ntrip/mount-contents.js';
 import { formatGga } from '../../formats/ntrip/request.js';
 import type { Mount } from '../../formats/ntrip/source-table.js';
 
@@ -26,8 +27,13 @@ export class GgaPolicy {
     return this.setting === undefined && this.listing === 'unasked';
   }
 
-  learnListing(mount: Mount | undefined): void {
-    this.listing = mount ?? 'unlisted';
+  learnListing(name: string, mounts: Mount[]): void {
+    const mount = mounts.find((listed) => listed.name === name);
+    // Orbits are the same anywhere, so a mount of nothing else gets a place that the caster covers.
+    const isOrbitsAlone = mount && hasEphemerides(mount) && tecOutlook(mount) === 'no: no observations';
+    const position =
+      mount?.position ?? (isOrbitsAlone ? mounts.find((other) => other.position)?.position : null);
+    this.listing = mount ? { ...mount, position: position ?? null } : 'unlisted';
     this.isNeeded ||= mount?.needsGga ?? false;
   }
 

@@ -164,7 +164,7 @@ class NetworkSource implements SourceContext {
     this.isAskingAboutGga = true;
     // Without credentials, so that a caster that allows one connection a user does not drop the stream.
     const table = await this.readTable({ ...address, credentials: null }, 0);
-    gga.learnListing('mounts' in table ? table.mounts.find(({ name }) => name === address.mount) : undefined);
+    gga.learnListing(address.mount, 'mounts' in table ? table.mounts : []);
   }
 
   private readTable(address: NtripAddress, maxAgeMs: number): Promise<SourceTable | Failure> {

@@ -213,6 +213,13 @@ describe('GGA', () => {
     );
   });
 
+  it("gives a mount of ephemerides the place of one of its caster's stations", async () => {
+    const orbits = tableEntry('MOUNT', { gga: 1, place: '0.00;0.00' }).replace('1077', '1019');
+    const { url, visits } = await silentCaster(orbits, tableEntry('BASE'));
+    listen(url, { timing });
+    expect(await until(() => visits[0] && sentences(visits[0])[0])).toContain('1000.0000,N,02000.0000,E');
+  });
+
   it('is in the request too when it is set', async () => {
     const { url, visits } = await silentCaster();
     listen(url, { position, gga: true });

@@ -57,7 +57,7 @@ export async function startCaster(
 /** Subscribes for the rest of the test. Unless told otherwise it does not retry within it. */
 export function listen(url: string, options: NetworkOptions = {}) {
   const events: SourceEvent[] = [];
-  const timing = { firstRetryMs: 120_000, ...options.timing };
+  const timing = { firstRetryMs: 120_000, refusalMs: 20, ...options.timing };
   const address = parseSourceAddress(url) as NetworkAddress;
   const subscription = networkSource(address, { ...options, timing }).subscribe((event) =>
     events.push(event),
