@@ -23,6 +23,10 @@ export const COMMANDS: Record<string, Entry> = {
     summary: 'compute TEC from RINEX or RTCM files of one station',
     load: async () => (await import('./process.js')).processCommand(),
   },
+  check: {
+    summary: 'validate a configuration without starting it',
+    load: async () => (await import('./check.js')).checkCommand(),
+  },
   mounts: {
     args: '<caster>',
     summary: "list a caster's streams, and which of them can give TEC",
