@@ -18,7 +18,7 @@ export const MAP_HISTORY_STEP_MS = 5 * MINUTE_MS;
 /** No live map has more nodes. The whole Earth at 2° has 16,471. */
 export const MAX_MAP_NODES = 16_500;
 
-const AUTOMATIC_STEPS: Degrees[] = [0.5, 1, 2];
+const AUTOMATIC_STEPS: Degrees[] = [1, 2];
 const ROUNDING = 1e-6;
 
 /**
@@ -121,8 +121,8 @@ export function gridArea({ south, west, step, rows, columns }: MapGrid): MapArea
 }
 
 /**
- * The smallest grid that holds one or more areas. A given `step` must divide 90°; by default it is the finest
- * of 0.5°, 1° and 2° that keeps within `MAX_MAP_NODES`.
+ * The smallest grid that holds one or more areas. A given `step` must divide 90°; by default it is 1°,
+ * or 2° where that would pass `MAX_MAP_NODES`.
  */
 export function gridOver(areas: MapArea[], step?: Degrees): MapGrid {
   if (step === undefined) {

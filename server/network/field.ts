@@ -1,0 +1,190 @@
+import { DAY_MS, HOUR_MS, MINUTE_MS, type Tecu, type UnixMs } from '../../shared/units.js';
+import type { KalmanFilter } from '../tec/calibration/kalman.js';
+import { Climate, plasmasphere } from './climate.js';
+import { type ShellPlace, tropicalShare } from './shell.js';
+import type { Ray, Sighting } from './sighting.js';
+import { SphereSplines, SPLINES_AT_A_PLACE } from './splines.js';
+
+/**
+ * Structure comes in four sizes, each longer along the magnetic equator than across it. Its usual height is a
+ * share of `Field.scale`. The larger it is, the longer it lasts and the more closely it follows the Sun.
+ */
+const SIZES = [
+  { north: 30, east: 60, temperate: 0.2, tropical: 0.2, hours: 8, withSun: 1 },
+  { north: 12, east: 30, temperate: 0.1, tropical: 0.3, hours: 3, withSun: 0.75 },
+  { north: 5, east: 12, temperate: 0.05, tropical: 0.09, hours: 1.5, withSun: 0.5 },
+  { north: 2.5, east: 6, temperate: 0.025, tropical: 0.03, hours: 0.7, withSun: 0 },
+].map(({ north, east, temperate, tropical, hours, withSun }) => {
+  const splines = new SphereSplines(north, east);
+  const heights = splines.latitudes.map((lat) => temperate + (tropical - temperate) * tropicalShare(lat));
+  return { splines, heights, lifeMs: hours * HOUR_MS, withSun };
+});
+const FINEST = SIZES.length - 1;
+const MAX_BUMPS = 600;
+/** The finest bumps leave this much room to the others. */
+const RESERVED_BUMPS = 150;
+/** A ray that only grazes a bump neither brings it into the filter nor keeps it there. */
+const GRAZING_WEIGHT = 0.02;
+/** A bump that no ray touches leaves once the filter knows this little more of it than of any other. */
+const FORGOTTEN_SHARE = 0.9;
+const MIN_IDLE_MS = 15 * MINUTE_MS;
+
+const BACKGROUND = { share: 0.3, lifeMs: 12 * HOUR_MS } as const;
+const ACTIVITY_MS = 3 * HOUR_MS;
+/** Keeps the field free to move when there are next to no electrons. */
+const ACTIVITY_FLOOR: Tecu = 2;
+/** Structure grows as the root of the climate's VTEC, and equals it here. */
+const SCALE_PIVOT: Tecu = 20;
+/** The plasmasphere is so high that a ray's share grows only as this power of the mapping factor. */
+const PLASMASPHERE_SLANT_POWER = 0.3;
+/** A map's user multiplies all of it by the mapping factor, so it holds what is right for a low ray. */
+const PLASMASPHERE_ON_SHELL = 0.65;
+
+export const FIELD_STATES = MAX_BUMPS + 1;
+export const FIELD_TERMS = SIZES.length * SPLINES_AT_A_PLACE + 1;
+
+interface Bump {
+  size: number;
+  spline: number;
+  state: number;
+  touchedMs: UnixMs;
+}
+
+/**
+ * The electrons over a region, as states of a filter: the climate's shape, times a factor, plus bumps of four
+ * sizes, under a plasmasphere. A bump is a state only while rays cross it, so the field needs no boundary.
+ */
+export class Field {
+  /** How many times the usual variance the bumps have. A storm or a flare raises it. */
+  unrest = 1;
+  /** What the bumps that are not in the filter add to the variance of the sum last begun. */
+  unseenVariance = 0;
+  /** The stations' VTEC over the climate's, in the last hours and over the last day. */
+  private activity = 1;
+  private dailyActivity: number;
+  private climate: Climate;
+  private readonly startMs: UnixMs;
+  private readonly background: number;
+  private readonly bumps = new Set<Bump>();
+  private readonly bumpsBySize = SIZES.map(() => new Map<number, Bump>());
+
+  constructor(
+    private readonly filter: KalmanFilter,
+    timeMs: UnixMs,
+    sightings: Sighting[],
+  ) {
+    this.startMs = timeMs - MINUTE_MS;
+    this.climate = new Climate(timeMs);
+    this.dailyActivity = this.activity = this.activityOf(sightings);
+    this.background = filter.add(0, this.activity ** 2);
+  }
+
+  advance(timeMs: UnixMs, sightings: Sighting[]): void {
+    const { filter } = this;
+    const stepMs = timeMs - this.climate.timeMs;
+    this.climate = new Climate(timeMs);
+    const gain = (spanMs: number): number => Math.min(1, stepMs / Math.min(timeMs - this.startMs, spanMs));
+    this.activity += gain(ACTIVITY_MS) * (this.activityOf(sightings) - this.activity);
+    const change = gain(BACKGROUND.lifeMs) * (this.activity - this.dailyActivity);
+    this.dailyActivity += change;
+    filter.values[this.background] -= change;
+    const spread = BACKGROUND.share * this.activity;
+    filter.relax(this.background, Math.exp(-stepMs / BACKGROUND.lifeMs), spread ** 2);
+
+    for (const bump of this.bumps) {
+      const { lifeMs } = SIZES[bump.size];
+      const usual = this.usualVariance(bump.size, bump.spline);
+      const idleMs = timeMs - bump.touchedMs;
+      const isForgotten = idleMs > MIN_IDLE_MS && filter.variance(bump.state) > FORGOTTEN_SHARE * usual;
+      if (isForgotten || idleMs > 2 * lifeMs) this.remove(bump);
+      else filter.relax(bump.state, Math.exp(-stepMs / lifeMs), usual);
+    }
+  }
+
+  /** What the ionosphere's variations at a place are in proportion to. */
+  scale(place: ShellPlace): Tecu {
+    return this.activity * Math.sqrt(SCALE_PIVOT * this.climate.vtec(place));
+  }
+
+  /** Brings the bumps that a ray crosses into the filter. Only close stations can tell the finest from noise. */
+  touch({ pierce }: Ray, withFinest: boolean): void {
+    for (let size = 0; size <= (withFinest ? FINEST : FINEST - 1); size++) {
+      const { found, weights } = this.locate(size, pierce);
+      for (let at = 0; at < SPLINES_AT_A_PLACE; at++) {
+        if (weights[at] < GRAZING_WEIGHT) continue;
+        const bump = this.bumpsBySize[size].get(found[at]) ?? this.add(size, found[at]);
+        if (bump) bump.touchedMs = this.climate.timeMs;
+      }
+    }
+  }
+
+  /** Begins the filter's sum with a ray's STEC. */
+  beginSlant({ pierce, mapping }: Ray): void {
+    this.begin(pierce, mapping, mapping ** PLASMASPHERE_SLANT_POWER);
+  }
+
+  /** Begins the filter's sum with the map's VTEC. */
+  beginVertical(place: ShellPlace): void {
+    this.begin(place, 1, PLASMASPHERE_ON_SHELL);
+  }
+
+  private begin(place: ShellPlace, mapping: number, plasmasphereMapping: number): void {
+    const { filter, dailyActivity } = this;
+    const typical = this.climate.vtec(place);
+    const amplitude = mapping * Math.sqrt(SCALE_PIVOT * typical);
+    filter.begin();
+    filter.term(this.background, mapping * typical);
+    // The plasmasphere doubles over a solar cycle in which the ionosphere grows fourfold.
+    const above = plasmasphereMapping * plasmasphere(place) * Math.sqrt(dailyActivity);
+    filter.predicted += dailyActivity * mapping * typical + above;
+    this.unseenVariance = 0;
+    for (let size = 0; size < SIZES.length; size++) {
+      const { found, weights } = this.locate(size, place);
+      for (let at = 0; at < SPLINES_AT_A_PLACE; at++) {
+        const weight = amplitude * weights[at];
+        const bump = this.bumpsBySize[size].get(found[at]);
+        if (bump) filter.term(bump.state, weight);
+        else this.unseenVariance += weight * weight * this.usualVariance(size, found[at]);
+      }
+    }
+  }
+
+  private locate(size: number, { magneticLat, lon }: ShellPlace): SphereSplines {
+    const { splines, withSun } = SIZES[size];
+    splines.locate(magneticLat, lon + (360 * withSun * this.climate.timeMs) / DAY_MS);
+    return splines;
+  }
+
+  private usualVariance(size: number, spline: number): number {
+    const height = SIZES[size].heights[spline] * this.activity;
+    return height * height * this.unrest;
+  }
+
+  private add(size: number, spline: number): Bump | null {
+    if (this.bumps.size >= MAX_BUMPS - (size === FINEST ? RESERVED_BUMPS : 0)) return null;
+    const bump = {
+      size,
+      spline,
+      state: this.filter.add(0, this.usualVariance(size, spline)),
+      touchedMs: NaN,
+    };
+    this.bumps.add(bump);
+    this.bumpsBySize[size].set(spline, bump);
+    return bump;
+  }
+
+  private remove(bump: Bump): void {
+    this.filter.remove(bump.state);
+    this.bumps.delete(bump);
+    this.bumpsBySize[bump.size].delete(bump.spline);
+  }
+
+  private activityOf(sightings: Sighting[]): number {
+    let [seen, typical] = [0, 0];
+    for (const { vtec, place } of sightings) {
+      seen += Math.max(0, vtec) + ACTIVITY_FLOOR;
+      typical += this.climate.vtec(place);
+    }
+    return typical > 0 ? seen / typical : this.activity;
+  }
+}

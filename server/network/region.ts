@@ -1,0 +1,100 @@
+import type { StationOffset } from '../../shared/map.js';
+import { median } from '../../shared/statistics.js';
+import { type Degrees, MINUTE_MS, type Tecu, type UnixMs } from '../../shared/units.js';
+import { KalmanFilter } from '../tec/calibration/kalman.js';
+import { Field, FIELD_STATES, FIELD_TERMS } from './field.js';
+import { Member } from './member.js';
+import { separation, type ShellPlace } from './shell.js';
+import type { Sighting } from './sighting.js';
+
+export const MAX_MEMBERS = 24;
+/** Shared out evenly. A station with more links than its share keeps the highest. */
+const MAX_ARCS = 288;
+/** A station's data speaks for the sky around it for this long. */
+export const CURRENT_MS = 10 * MINUTE_MS;
+const CLOSE_NEIGHBOUR: Degrees = 3;
+/** Stations further apart look through no common sky. */
+export const NEIGHBOUR: Degrees = 22;
+/** A quiet sky surprises the filter far less than this. Above it the unrest grows, by `gain` a minute for each unit. */
+const UNREST = { surprise: 1, gain: 0.1, max: 16 } as const;
+
+/** A group of neighbouring stations and the field over them, in one Kalman filter. */
+export class Region {
+  readonly members = new Map<string, Member>();
+  private readonly filter = new KalmanFilter(FIELD_STATES + MAX_MEMBERS + MAX_ARCS, FIELD_TERMS + 1);
+  private readonly field: Field;
+
+  constructor(
+    private timeMs: UnixMs,
+    founders: Sighting[],
+  ) {
+    this.field = new Field(this.filter, timeMs, founders);
+    for (const sighting of founders) this.admit(sighting);
+  }
+
+  /** The latest sightings of the members that still count. */
+  get current(): Sighting[] {
+    const latest = [...this.members.values()].map((member) => member.latest);
+    return latest.filter(({ timeMs }) => this.timeMs - timeMs <= CURRENT_MS);
+  }
+
+  admit(sighting: Sighting): void {
+    const maxArcs = Math.floor(MAX_ARCS / (this.members.size + 1));
+    for (const member of this.members.values()) member.keepArcs(maxArcs);
+    this.members.set(sighting.id, new Member(this.filter, this.field, sighting, this.members.size));
+  }
+
+  dismiss(id: string): void {
+    this.members.get(id)?.leave();
+    this.members.delete(id);
+  }
+
+  /** `sightings` are those of the minute up to `timeMs`, by station. */
+  advance(timeMs: UnixMs, sightings: Map<string, Sighting>): void {
+    const { field, members } = this;
+    const own = [...members.keys()].flatMap((id) => sightings.get(id) ?? []);
+    const maxArcs = Math.floor(MAX_ARCS / members.size);
+    const common = median([...members.values()].map(({ offset }) => offset));
+    field.advance(timeMs, own);
+    const surprises: number[] = [];
+    for (const [id, member] of members) {
+      member.relax(timeMs - this.timeMs, common);
+      const sighting = sightings.get(id);
+      if (sighting) {
+        member.follow(sighting);
+        const hasCloseNeighbour = this.membersNear(member, CLOSE_NEIGHBOUR).length > 1;
+        surprises.push(...member.measure(timeMs, maxArcs, hasCloseNeighbour));
+      } else if (timeMs - member.latest.timeMs > CURRENT_MS) member.keepArcs(0);
+    }
+    this.timeMs = timeMs;
+    if (surprises.length === 0) return;
+    const excess = surprises.reduce((sum, surprise) => sum + surprise) / surprises.length - UNREST.surprise;
+    field.unrest = Math.max(1, Math.min(UNREST.max, field.unrest * (1 + UNREST.gain * excess)));
+  }
+
+  vtec(place: ShellPlace): Tecu {
+    this.field.beginVertical(place);
+    return this.filter.predicted;
+  }
+
+  /** The filter's own, without the errors that the stations have in common. */
+  variance(place: ShellPlace): number {
+    this.field.beginVertical(place);
+    return this.filter.varianceOfTerms() + this.field.unseenVariance;
+  }
+
+  /** From the median of the station and its neighbours, since what they share cannot be told from the field. */
+  offsetOf(station: string): StationOffset {
+    const member = this.members.get(station);
+    const near = member ? this.membersNear(member, NEIGHBOUR) : [];
+    if (!member || near.length < 2) return { station, offset: null, sigma: null };
+    const rounded = (value: Tecu): Tecu => Math.round(100 * value) / 100 + 0;
+    const common = median(near.map(({ offset }) => offset));
+    return { station, offset: rounded(member.offset - common), sigma: rounded(member.offsetSigma) };
+  }
+
+  /** With the member itself. */
+  private membersNear({ latest: { place } }: Member, within: Degrees): Member[] {
+    return [...this.members.values()].filter(({ latest }) => separation(latest.place, place) <= within);
+  }
+}
