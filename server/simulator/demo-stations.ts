@@ -11,6 +11,19 @@ const PLACES = [
   { id: 'SIM-FORT', name: 'Fortaleza', position: { lat: -3.73, lon: -38.53, height: 20 } },
   { id: 'SIM-LIBR', name: 'Libreville', position: { lat: 0.39, lon: 9.45, height: 30 } },
 ];
+/** With Hyderabad they span the anomaly, from its trough to beyond its northern crest. */
+const INDIA = [
+  { id: 'SIM-TRIV', name: 'Thiruvananthapuram', position: { lat: 8.52, lon: 76.94, height: 10 } },
+  { id: 'SIM-PBLR', name: 'Port Blair', position: { lat: 11.62, lon: 92.73, height: 20 } },
+  { id: 'SIM-AHMD', name: 'Ahmedabad', position: { lat: 23.02, lon: 72.57, height: 50 } },
+  { id: 'SIM-KOLK', name: 'Kolkata', position: { lat: 22.57, lon: 88.36, height: 10 } },
+  { id: 'SIM-LUCK', name: 'Lucknow', position: { lat: 26.85, lon: 80.95, height: 120 } },
+  { id: 'SIM-SRIN', name: 'Srinagar', position: { lat: 34.08, lon: 74.8, height: 1590 } },
+];
+/** Two constellations halve the work of their history, which keeps the demo quick to open. */
+const INDIA_SYSTEMS = ['G', 'E'] as const;
+/** A real anomaly is gone before dawn. This one lasts, so that the demo shows a crest at any hour. */
+const NIGHT_ANOMALY = 0.6;
 /** A flare is this old at the start, so that `spike` has held for its 30 s within the first minute. */
 const FLARE_LEAD_MS = 30_000;
 const FLARE_REPEAT_MS = 5 * HOUR_MS;
@@ -35,11 +48,13 @@ export function demoStations(startMs: UnixMs): DemoStation[] {
   });
   const evening = fromEvening.indexOf(Math.min(...fromEvening));
   const flares = [{ startMs: startMs - FLARE_LEAD_MS - FLARE_REPEAT_MS, repeatMs: FLARE_REPEAT_MS }];
-  return PLACES.map(({ id, name, position }, index) => {
+  return [...PLACES, ...INDIA].map(({ id, name, position }, index) => {
     const bubbles: Bubbles[] = [];
     if (index % 2 === 0)
       bubbles.push({ startMs: NIGHTLY_BUBBLES_MS - localOffsetMs(position.lon), repeatMs: DAY_MS });
     if (index === evening) bubbles.push({ startMs: startMs - BUBBLES_LEAD_MS });
-    return { id, name, station: new SimulatedStation({ position, seed: index + 1, flares, bubbles }) };
+    const systems = index < PLACES.length ? undefined : INDIA_SYSTEMS;
+    const options = { position, seed: index + 1, systems, nightAnomaly: NIGHT_ANOMALY, flares, bubbles };
+    return { id, name, station: new SimulatedStation(options) };
   });
 }

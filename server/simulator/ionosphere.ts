@@ -73,6 +73,13 @@ export function crossing({ zenith, direction }: Ray, heightKm: Kilometers): { at
   return { at, slant: 1 / cosZenith };
 }
 
+export interface Climate {
+  /** About what the anomaly's crests reach in the afternoon. */
+  peakVtec: Tecu;
+  /** The share of the anomaly that lasts all night. */
+  nightAnomaly: number;
+}
+
 /** The whole Earth's ionosphere at one moment. */
 export class Ionosphere {
   readonly sun: Vector3;
@@ -80,9 +87,10 @@ export class Ionosphere {
   private readonly anomalyCentre: Vector3;
   private readonly wavePhase: number;
   private readonly scale: Tecu;
+  private readonly nightAnomaly: number;
 
-  /** `peakVtec` is about what the anomaly's crests reach in the afternoon. */
-  constructor(timeMs: UnixMs, peakVtec: Tecu) {
+  constructor(timeMs: UnixMs, { peakVtec, nightAnomaly }: Climate) {
+    this.nightAnomaly = nightAnomaly;
     const { lat, lon } = subsolarPoint(timeMs);
     this.sun = unitVector(lat, lon);
     this.dayCentre = unitVector(lat / 2, lon + DAY_LAG);
@@ -118,7 +126,8 @@ export class Ionosphere {
     };
     const anomaly = CREST_SHARE * (bell(CREST_SINE) + bell(-CREST_SINE)) - TROUGH_SHARE * bell(0);
     const wave = Math.sin(2 * Math.PI * ((at[2] * EARTH_RADIUS_KM) / WAVE.lengthKm + this.wavePhase));
-    const column = NIGHT_SHARE + DAY_SHARE * day * day * day + anomaly * fountain * fountain;
+    const strength = this.nightAnomaly + (1 - this.nightAnomaly) * fountain * fountain;
+    const column = NIGHT_SHARE + DAY_SHARE * day * day * day + anomaly * strength;
     return column * (1 + WAVE.share * wave);
   }
 }

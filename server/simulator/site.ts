@@ -1,4 +1,4 @@
-import type { Position, Tecu, UnixMs } from '../../shared/units.js';
+import type { Position, UnixMs } from '../../shared/units.js';
 import type { Ephemeris, Vector3 } from '../gnss/ephemeris.js';
 import { positionToEcef } from '../gnss/geodesy.js';
 import { EARTH_MODELS, eccentricAnomaly, turnAboutZ } from '../gnss/orbit-kepler.js';
@@ -6,7 +6,7 @@ import { satellitePosition } from '../gnss/orbit.js';
 import { SPEED_OF_LIGHT_M_S, systemOf } from '../gnss/signals.js';
 import { type GpsSeconds, gpsToUnixMs } from '../gnss/time.js';
 import { type Exposure, exposureOf } from './disturbances.js';
-import { dot, Ionosphere, unitVector } from './ionosphere.js';
+import { type Climate, dot, Ionosphere, unitVector } from './ionosphere.js';
 
 const ZENITH_TROPOSPHERE_M = 2.4;
 const TROPOSPHERE_SCALE_HEIGHT_M = 8000;
@@ -29,7 +29,7 @@ export class Site {
 
   constructor(
     position: Position,
-    private readonly peakVtec: Tecu,
+    private readonly climate: Climate,
   ) {
     this.ecef = positionToEcef(position);
     this.zenith = unitVector(position.lat, position.lon);
@@ -71,7 +71,7 @@ export class Site {
 
   private exposure(direction: Vector3, timeMs: UnixMs): Exposure {
     if (this.latest?.timeMs !== timeMs) {
-      this.latest = { timeMs, ionosphere: new Ionosphere(timeMs, this.peakVtec) };
+      this.latest = { timeMs, ionosphere: new Ionosphere(timeMs, this.climate) };
     }
     return exposureOf({ zenith: this.zenith, direction }, this.east, this.latest.ionosphere);
   }
