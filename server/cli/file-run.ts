@@ -6,8 +6,10 @@ import { readCertificate } from '../config/certificate.js';
 import { dataDirOf } from '../config/data-dir.js';
 import type { FileRunConfig } from '../config/file-run.js';
 import { addressOf, tecSettingsOf } from '../config/stations.js';
+import { UNKNOWN_CHANNEL_WARNING } from '../formats/rinex/observation-body.js';
 import type { RtcmStats } from '../formats/rtcm/decoder.js';
 import type { SatelliteBiases } from '../gnss/satellite-biases.js';
+import { DAY_SECONDS } from '../gnss/time.js';
 import { InputError } from '../input-error.js';
 import { measure } from '../pipeline/chain.js';
 import { type Navigation, openNavigation } from '../pipeline/navigation.js';
@@ -76,9 +78,11 @@ export function fileRun(
   { withLinks = true, label }: FileRunOptions = {},
 ): FileRun {
   const first = addressOf(files[0], config);
-  const onWarning = (message: string): void =>
-    progress.note(`warning: ${label ? `${label}: ` : ''}${message}`);
   const settings = tecSettingsOf(config);
+  const onWarning = (message: string): void => {
+    if (message.endsWith(UNKNOWN_CHANNEL_WARNING) && !settings.systems.includes('R')) return;
+    progress.note(`warning: ${label ? `${label}: ` : ''}${message}`);
+  };
   const station = new Station({ settings, sky, biases, withLinks, ownsEpochs: true, onWarning });
   let id: string | undefined;
   const tally = new EpochTally();
@@ -114,6 +118,12 @@ export function fileRun(
     if (station.simulated) progress.note('This data is simulated.');
     if (tally.epochs === 0) throw noObservationsError(files);
     tally.warnings().forEach(onWarning);
+    const orbitDays = (station.tec.orbitAgeSeconds ?? 0) / DAY_SECONDS;
+    if (orbitDays > 1) {
+      onWarning(
+        `The orbits are ${orbitDays.toFixed(1)} days away from the data, which costs up to 0.1° of elevation. Give that day's with --nav.`,
+      );
+    }
   }
 
   return {

@@ -21,8 +21,9 @@ describe('process', () => {
       'time,station,satellite,signals,elevation,azimuth,ipp_lat,ipp_lon,stec_code,stec,mapping,vtec,roti',
     ],
     ['alerts', 'time,station,rule,state,severity,value,peak,satellites,id'],
-  ])('has the fixed %s columns', async (output, header) => {
-    expect((await runCli(['process', file, '--output', output])).stdout.split('\n')[0]).toBe(header);
+  ])('starts with the released %s columns', async (output, header) => {
+    const [columns] = (await runCli(['process', file, '--output', output])).stdout.split('\n');
+    expect(columns).toMatch(new RegExp(`^${header}(,|$)`));
   });
 
   it('gives an unknown value as empty or null, and a name that is harmless and says simulated', async () => {

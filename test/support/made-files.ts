@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { scratchFolder } from './scratch.js';
 
 export const labelled = (content: string, label: string) => content.padEnd(60) + label;
@@ -283,4 +284,34 @@ export function unixCompress(bytes: Uint8Array, maxWidth = 16) {
   }
   if (bytes.length > 0) write(code);
   return Uint8Array.from(bitCount > 0 ? [...output, bits] : output);
+}
+
+/** Five seconds of NovAtel's binary RANGE, or of another `id`: G07, whose L2 range is 2 m longer than its L1. */
+export function novatelLog(id = 43) {
+  const signals = [
+    { type: 0, range: 2.2e7, hz: 1575.42e6 },
+    { type: 9, range: 2.2e7 + 2, hz: 1227.6e6 },
+  ];
+  const frames = [0, 1, 2, 3, 4].map((second) => {
+    const frame = Buffer.alloc(28 + 4 + 44 * signals.length + 4);
+    frame.set([0xaa, 0x44, 0x12, 28]);
+    frame.writeUInt16LE(id, 4);
+    frame.writeUInt16LE(frame.length - 32, 8);
+    frame[13] = 180;
+    frame.writeUInt16LE(2199, 14);
+    frame.writeUInt32LE(1000 * (5 * 86_400 + second), 16);
+    frame.writeUInt32LE(signals.length, 28);
+    signals.forEach(({ type, range, hz }, index) => {
+      const signal = frame.subarray(32 + 44 * index);
+      signal.writeUInt16LE(7, 0);
+      signal.writeDoubleLE(range, 4);
+      signal.writeDoubleLE((-range * hz) / 299_792_458, 16);
+      signal.writeFloatLE(45, 32);
+      signal.writeFloatLE(100 + second, 36);
+      signal.writeUInt32LE((type << 21) | 0x1c04, 40);
+    });
+    frame.writeInt32LE(~crc32(frame.subarray(0, -4), 0xffffffff), frame.length - 4);
+    return frame;
+  });
+  return Buffer.concat(frames);
 }

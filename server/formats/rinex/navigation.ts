@@ -16,6 +16,7 @@ const USABLE_RECORD = /^> EPH [A-Z][ \d]\d (LNAV|FDMA|INAV|FNAV|D1|D2)\b/;
 /** The satellite and the time, in the spelling of any version: writers mix them. */
 const RECORD_START =
   /^([A-Z]?) ?(\d{1,3}) +(\d{1,4}) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?(?:\.\d+)?)(?=[ +-]|$)/;
+const MAX_START_WIDTH = 40;
 const NUMBER = /[+-]?\d?\.\d+[DE][+-]?\d+/gi;
 /** Every GPS orbit has nearly this √a, in √m. The nearest of any other constellation is 130 away. */
 const GPS_ROOT_OF_AXIS = { usual: 5153.6, tolerance: 60 };
@@ -33,6 +34,15 @@ function columnsOf(line: Line, usualIndent: number): Columns {
   const ends = [...line.text().matchAll(NUMBER)].map((match) => match.index + match[0].length);
   const width = ends[1] - ends[0];
   return ends.length === 4 && ends[0] >= width ? { indent: ends[0] - width, width } : usual;
+}
+
+/** The three numbers that follow the time, which ends at `column`. */
+function readClock(line: Line, column: number): number[] {
+  if (line.length === column + 3 * FIELD_WIDTH) {
+    return [0, 1, 2].map((index) => line.field(column + index * FIELD_WIDTH, FIELD_WIDTH));
+  }
+  const clock = (line.text(column).match(NUMBER) ?? []).map((value) => Number(value.replace(/D/i, 'e')));
+  return clock.length === 3 && clock.every(Number.isFinite) ? clock : [NaN, NaN, NaN];
 }
 
 const continuesRecord = (line: Line): boolean =>
@@ -92,8 +102,7 @@ export class NavigationBody implements RinexBody {
   }
 
   private openRecord(line: Line): void {
-    const text = line.text();
-    const start = RECORD_START.exec(text);
+    const start = RECORD_START.exec(line.text(0, MAX_START_WIDTH));
     if (!start) throw new DamagedRecord('a satellite and a time should stand here');
     const [, letter, digits, ...time] = start;
     const system = letter || this.fileSystem;
@@ -105,11 +114,11 @@ export class NavigationBody implements RinexBody {
     }
     const scale = system === 'R' ? 'utc' : system === 'C' ? 'beidou' : 'gps';
     const clockTime = calendarToGps(time.map(Number) as CalendarTime, scale);
-    const clock = (text.slice(start[0].length).match(NUMBER) ?? []).map((value) =>
-      Number(value.replace(/D/i, 'e')),
-    );
-    const lines = [clock.length === 3 && clock.every(Number.isFinite) ? clock : [NaN, NaN, NaN]];
-    this.record = { satellite: satelliteId(system, number), clockTime, lines };
+    this.record = {
+      satellite: satelliteId(system, number),
+      clockTime,
+      lines: [readClock(line, start[0].length)],
+    };
     this.isLettered = letter !== '';
   }
 

@@ -1,4 +1,5 @@
-import type { Epoch, SignalObservation } from '../../gnss/records.js';
+import { takeSatellite } from '../../gnss/observation-pool.js';
+import type { Epoch } from '../../gnss/records.js';
 import {
   carrierHz,
   isSystem,
@@ -14,6 +15,7 @@ import type { Emit, RinexBody } from './body.js';
 import { CYCLE_SLIP_REPORT, POWER_FAILURE, readEpochLine, type EpochLine } from './epoch-line.js';
 import type { FaultLog } from './fault-log.js';
 import { MAX_TYPES, type Layout, type ObservationHeader } from './observation-header.js';
+import type { SignalColumns } from './signal-columns.js';
 
 export type GlonassChannelLookup = (satellite: SatelliteId, time: GpsSeconds) => number | null;
 
@@ -44,6 +46,8 @@ export abstract class ObservationBody implements RinexBody {
 
   /** The records before this one that have its time, as where each constellation has its own. */
   private sameTime: Epoch | null = null;
+  /** The current satellite's signals that have values. */
+  private readonly present: SignalColumns[] = [];
   private releasedTime: GpsSeconds = -Infinity;
   private powerFailed = false;
   private eventLinesLeft = 0;
@@ -167,31 +171,30 @@ export abstract class ObservationBody implements RinexBody {
     const { system } = layout;
     if (!epoch || !system) return;
     const satellite = satelliteId(system, number);
-    const glonassChannel = system === 'R' ? this.channelOf(satellite, epoch.time) : null;
-    const signals: SignalObservation[] = [];
-    for (const columns of layout.signals) {
-      const { code } = columns;
-      const pseudorange = this.value(layout, columns.pseudorange);
+    const glonassChannel = system === 'R' ? this.channelOf(satellite, epoch.time, layout) : null;
+    const count = this.findSignals(layout);
+    if (count === 0) return;
+    const observation = takeSatellite(count);
+    observation.satellite = satellite;
+    observation.glonassChannel = glonassChannel;
+    for (let index = 0; index < count; index++) {
+      const columns = this.present[index];
+      const signal = observation.signals[index];
       const cycles = this.value(layout, columns.phase);
-      const hasPhase = !Number.isNaN(cycles);
-      if (Number.isNaN(pseudorange) && !(hasPhase && columns.ownsPhase)) continue;
-      if (signals.some((signal) => signal.code === code)) continue;
       const strength = this.value(layout, columns.strength);
       if (strength > MAX_CNR_DB_HZ && this.header.version < 3) this.strengthIsCnr = false;
       // Bit 2 tells of anti-spoofing or of the tracking mode, and is no loss of lock.
       const indicator =
-        hasPhase && isDigit(this.indicators[columns.phase]) ? this.indicators[columns.phase] : 0;
-      signals.push({
-        code,
-        pseudorange,
-        phaseRange: (cycles * SPEED_OF_LIGHT_M_S) / carrierHz(system, code, glonassChannel),
-        cnrDbHz: this.strengthIsCnr ? strength : NaN,
-        lockSeconds: NaN,
-        lossOfLock: this.powerFailed || (indicator & 1) !== 0,
-        halfCycle: (indicator & 2) !== 0,
-      });
+        !Number.isNaN(cycles) && isDigit(this.indicators[columns.phase]) ? this.indicators[columns.phase] : 0;
+      signal.code = columns.code;
+      signal.pseudorange = this.value(layout, columns.pseudorange);
+      signal.phaseRange = (cycles * SPEED_OF_LIGHT_M_S) / carrierHz(system, columns.code, glonassChannel);
+      signal.cnrDbHz = this.strengthIsCnr ? strength : NaN;
+      signal.lockSeconds = NaN;
+      signal.lossOfLock = this.powerFailed || (indicator & 1) !== 0;
+      signal.halfCycle = (indicator & 2) !== 0;
     }
-    if (signals.length > 0 && !addSatellite(epoch, { satellite, glonassChannel, signals })) {
+    if (!addSatellite(epoch, observation)) {
       this.faults.habit(
         'repeated satellite',
         line.number,
@@ -200,15 +203,30 @@ export abstract class ObservationBody implements RinexBody {
     }
   }
 
+  /** Fills `present`, and gives their number. Where version 2 has two spellings of a signal, the first counts. */
+  private findSignals(layout: Layout): number {
+    const { present } = this;
+    let count = 0;
+    for (const columns of layout.signals) {
+      const hasOwnPhase = columns.ownsPhase && !Number.isNaN(this.value(layout, columns.phase));
+      if (!hasOwnPhase && Number.isNaN(this.value(layout, columns.pseudorange))) continue;
+      let same = 0;
+      while (same < count && present[same].code !== columns.code) same++;
+      if (same === count) present[count++] = columns;
+    }
+    return count;
+  }
+
   /** A blank and a zero both mean "missing". */
   private value(layout: Layout, column: number): number {
     return column < 0 ? NaN : this.values[column] / layout.divisors[column] || NaN;
   }
 
-  private channelOf(satellite: SatelliteId, time: GpsSeconds): number | null {
+  private channelOf(satellite: SatelliteId, time: GpsSeconds, { signals }: Layout): number | null {
     const channel =
       this.header.glonassChannels.get(satellite) ?? this.lookUpChannel?.(satellite, time) ?? null;
-    if (channel === null && !this.warnedOfChannel) {
+    // With one frequency there would be no TEC either way.
+    if (channel === null && !this.warnedOfChannel && signals.some(({ code }) => code[0] !== signals[0].code[0])) {
       this.warnedOfChannel = true;
       this.emit({ kind: 'warning', message: UNKNOWN_CHANNEL_WARNING });
     }

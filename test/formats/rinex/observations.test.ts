@@ -223,7 +223,7 @@ describe('signals', () => {
 
   it('takes the GLONASS channel from the header, else from the caller, and never assumes one', () => {
     const values = [2e7, 1e8];
-    const text = oneEpoch(3.04, 'C1C L1C', { R01: values, R02: values, R03: values }, [
+    const text = oneEpoch(3.04, 'C1C L1C C2C', { R01: values, R02: values, R03: values }, [
       labelled('  1 R01 -7', 'GLONASS SLOT / FRQ #'),
     ]);
     const { epochs, warnings } = readRinex(text, {
