@@ -34,6 +34,9 @@ export interface StreamHealth {
   message_types: Record<string, number>;
   crc_errors: number;
   reconnects: number;
+  /** From the network map, added by the gateway: the slant TEC by which the station reads above its neighbours. */
+  map_offset?: Tecu | null;
+  map_offset_sigma?: Tecu | null;
 }
 
 export interface CalibrationSummary {

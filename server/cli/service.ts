@@ -1,11 +1,15 @@
 import type { Logger } from 'pino';
 import { collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import { errorMessage } from '../../shared/errors.js';
+import type { UnixMs } from '../../shared/units.js';
+import { readCertificate } from '../config/certificate.js';
 import { defaultDataDir } from '../config/data-dir.js';
+import { deliverySettingsOf } from '../config/delivery-settings.js';
 import type { Config } from '../config/schema.js';
-import { readCertificate, type StationSpec } from '../config/stations.js';
+import type { StationSpec } from '../config/stations.js';
+import { configWarnings } from '../config/warnings.js';
 import { type Ingest, startIngest } from '../ingest/ingest.js';
-import { sendTest } from '../notify/send.js';
+import { Delivery } from '../notify/delivery.js';
 import { createReferenceService } from '../web/references/worker-service.js';
 import { readIonexFile } from '../sources/files/file.js';
 import { openEmbeddedStore } from '../store/embedded/embedded-store.js';
@@ -22,6 +26,8 @@ export interface ServiceOptions {
   stations: StationSpec[];
   /** Keeps history in memory unless a data folder was asked for. */
   isTransient: boolean;
+  /** Alerts that began earlier are logged, but not delivered. */
+  deliverFromMs?: UnixMs;
   /** Reads the stations again, on SIGHUP. */
   reload?(): Promise<StationSpec[]>;
 }
@@ -31,6 +37,7 @@ export async function startService({
   config,
   stations,
   isTransient,
+  deliverFromMs,
   reload,
 }: ServiceOptions): Promise<string> {
   tuneForStreams();
@@ -42,17 +49,27 @@ export async function startService({
   for (const warning of maps.flatMap((map) => map.warnings)) log.warn(warning);
   const iriDataDir = iriFolderOf(config);
 
-  // Closed from last to first.
+  for (const warning of configWarnings(config, stations)) log.warn(warning);
+
+  // Closed from last to first. One that loses something rejects, and the others still run.
   const closers: (() => Promise<void>)[] = [];
+  let hasLost = false;
   const close = async (): Promise<void> => {
-    while (closers.length > 0)
-      await closers
-        .pop()?.()
-        .catch((error: unknown) => log.error(errorMessage(error)));
+    for (const closer of closers.splice(0).reverse()) {
+      await closer().catch((error: unknown) => {
+        hasLost = true;
+        log.error(errorMessage(error));
+      });
+    }
   };
   try {
+    const delivery = new Delivery(deliverySettingsOf(config), { log, registry, notBeforeMs: deliverFromMs });
+    closers.push(() => delivery.close());
     const store = await openStore(config, isTransient, log);
-    closers.push(() => store.close());
+    closers.push(async () => {
+      await store.close();
+      hasLost ||= store.lostAtClose() !== null;
+    });
     reportStoreHealth(registry, store);
     const references = createReferenceService({ iriDataDir, maps, iri: config.iri });
     closers.push(() => references.close());
@@ -65,22 +82,25 @@ export async function startService({
       log,
       readiness: () => phase ?? store.health().problem,
       references,
-      webhooks: {
-        names: () => config.webhooks.map(({ name }) => name),
-        test: () => sendTest(config.webhooks),
-      },
+      webhooks: delivery,
     });
     closers.push(() => web.close());
 
-    const ingest = config.role === 'web' ? null : await startIngest(config, store, registry, log);
+    const ingest =
+      config.role === 'web' ? null : await startIngest(config, { store, delivery, registry, log });
     if (ingest) closers.push(() => ingest.stop());
     await ingest?.setStations(stations);
     phase = null;
+    delivery.watch({
+      troubles: () => troublesOf(store, ingest),
+      isBlind: ingest && (() => ingest.isBlind()),
+    });
 
-    if (reload) process.on('SIGHUP', () => void reloadStations(reload, ingest, log));
-    exitOnSignal(log, () => {
+    if (reload) process.on('SIGHUP', () => void reloadStations(reload, config, ingest, log));
+    exitOnSignal(log, async () => {
       phase = 'Stopping.';
-      return close();
+      await close();
+      return hasLost ? 1 : 0;
     });
     return web.url;
   } catch (error) {
@@ -105,6 +125,11 @@ async function openStore(config: Config, isTransient: boolean, log: Logger): Pro
   return openEmbeddedStore({ dataDir, retention, log });
 }
 
+function troublesOf(store: Store, ingest: Ingest | null): { kind: string; message: string }[] {
+  const troubles = { store: store.health().problem, ...ingest?.troubles() };
+  return Object.entries(troubles).flatMap(([kind, message]) => (message ? [{ kind, message }] : []));
+}
+
 function reportStoreHealth(registry: Registry, store: Store): void {
   const gauge: Gauge = new Gauge({
     name: 'ionowatch_store_up',
@@ -116,19 +141,22 @@ function reportStoreHealth(registry: Registry, store: Store): void {
 
 async function reloadStations(
   reload: () => Promise<StationSpec[]>,
+  config: Config,
   ingest: Ingest | null,
   log: Logger,
 ): Promise<void> {
   try {
     const stations = await reload();
     await ingest?.setStations(stations);
+    for (const warning of configWarnings(config, stations)) log.warn(warning);
     log.info({ stations: stations.length }, 'The stations were reloaded. Other settings need a restart.');
   } catch (error) {
     log.error(`The configuration was not reloaded, and nothing has changed: ${errorMessage(error)}`);
   }
 }
 
-function exitOnSignal(log: Logger, close: () => Promise<void>): void {
+/** `close` gives the exit code. */
+function exitOnSignal(log: Logger, close: () => Promise<number>): void {
   let isClosing = false;
   const onSignal = (signal: string): void => {
     // npm forwards a terminal's Ctrl-C, so one press can arrive twice.
@@ -139,7 +167,7 @@ function exitOnSignal(log: Logger, close: () => Promise<void>): void {
       log.error('The store did not take the last writes in time.');
       process.exit(1);
     }, SHUTDOWN_LIMIT_MS);
-    void close().then(() => process.exit(0));
+    void close().then((code) => process.exit(code));
   };
   process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
 }

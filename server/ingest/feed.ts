@@ -1,8 +1,8 @@
-import type { Observable } from 'rxjs';
 import type { SourceStatus } from '../../shared/station.js';
 import type { RtcmDecoder } from '../formats/rtcm/decoder.js';
-import type { GnssRecord } from '../gnss/records.js';
+import type { ChainInput } from '../pipeline/chain.js';
 import type { StationLease } from '../store/store.js';
+import type { LiveCalendar } from './calendar.js';
 
 /** What a feed tells its station besides records. */
 export interface FeedListener {
@@ -16,8 +16,12 @@ export interface FeedListener {
 /** A station's input, from a stream or from files. */
 export interface Feed {
   /** For one subscriber, once the station is leased. */
-  records(lease: StationLease): Observable<GnssRecord>;
+  input(lease: StationLease): ChainInput;
   readonly decoder: RtcmDecoder | null;
+  /** Only a live stream has one. */
+  readonly calendar?: LiveCalendar;
+  /** What a stream has brought while nobody has asked for its input. */
+  readonly heldBytes: number;
   readonly reconnects: number;
   close(): Promise<void>;
 }

@@ -1,18 +1,25 @@
 import type { Logger } from 'pino';
 import type { SatelliteBiases } from '../gnss/satellite-biases.js';
-import type { Webhook } from '../notify/settings.js';
+import type { Delivery } from '../notify/delivery.js';
+import type { Navigation } from '../pipeline/navigation.js';
 import type { Sky } from '../pipeline/sky.js';
-import type { IngestCounters } from './metrics.js';
+import type { Archive } from './archive.js';
+import type { SharedDate } from './calendar.js';
+import type { IngestCounters } from './counters.js';
 
 /** What all of a worker's stations have in common. */
 export interface IngestContext {
   sky: Sky;
   biases?: SatelliteBiases;
-  /** The time of the navigation files, for recordings that carry no date. */
-  navigationDate?: Date;
+  navigation: Navigation;
+  /** What is wrong with the sources of orbits. */
   navigationProblems(): string[];
   recordDir?: string;
-  webhooks: Webhook[];
+  archive: Archive;
+  sharedDate: SharedDate;
+  /** Null while the worker keeps up. */
+  overload(): string | null;
+  delivery: Delivery;
   counters: IngestCounters;
   log: Logger;
 }

@@ -3,40 +3,59 @@ import type { Registry } from 'prom-client';
 import { bufferTime, filter, interval, Subject } from 'rxjs';
 import { errorMessage } from '../../shared/errors.js';
 import { DAY_MS, HOUR_MS } from '../../shared/units.js';
+import { readCertificate } from '../config/certificate.js';
+import { defaultDataDir } from '../config/data-dir.js';
 import type { Config } from '../config/schema.js';
-import { addressOf, isRecorded, networkSpec, type StationSpec } from '../config/stations.js';
+import { isRecorded, networkSpec, type StationSpec } from '../config/stations.js';
 import type { Ephemeris } from '../gnss/ephemeris.js';
-import { loadBiasFiles, loadNavigationFiles } from '../pipeline/navigation-files.js';
+import type { Delivery } from '../notify/delivery.js';
+import { openNavigation } from '../pipeline/navigation.js';
+import { loadBiasFiles } from '../pipeline/navigation-files.js';
 import { Sky } from '../pipeline/sky.js';
 import type { Store } from '../store/store.js';
-import { IngestCounters, registerIngestMetrics } from './metrics.js';
+import { startArchive } from './archive.js';
+import { SharedDate } from './calendar.js';
+import { IngestCounters } from './counters.js';
+import type { IngestContext } from './ingest-context.js';
+import { type Load, LoadWatch } from './load-watch.js';
+import { registerIngestMetrics } from './metrics.js';
 import { NavigationStream } from './navigation-stream.js';
 import { retireForgotten } from './retirement.js';
+import type { StationRunner } from './station-runner.js';
 import { Supervisor } from './supervisor.js';
 
 const SHARE_BATCH_MS = 250;
 
 export interface Ingest {
   setStations(specs: StationSpec[]): Promise<void>;
+  /** The worker's own, by kind; null where there is none. */
+  troubles(): Record<string, string | null>;
+  /** Whether this worker runs streams, and none of them gives VTEC. */
+  isBlind(): boolean;
+  /** Rejects, once all has stopped, if that lost data. */
   stop(): Promise<void>;
+}
+
+export interface IngestServices {
+  store: Store;
+  delivery: Delivery;
+  registry: Registry;
+  log: Logger;
 }
 
 /** Loads the navigation and bias files, and is then ready to run stations into the store. */
 export async function startIngest(
   config: Config,
-  store: Store,
-  registry: Registry,
-  log: Logger,
+  { store, delivery, registry, log }: IngestServices,
 ): Promise<Ingest> {
   const newEphemerides = new Subject<Ephemeris>();
   const sky = new Sky((ephemeris) => newEphemerides.next(ephemeris));
-  const addresses = config.nav.map((source) => addressOf(source, config));
-  const files = addresses.flatMap((address) => (address.kind === 'file' ? [address.path] : []));
-  const networkSpecs = addresses.flatMap((address) =>
-    address.kind === 'file' ? [] : [networkSpec(address, config)],
-  );
   const onWarning = (message: string): void => log.warn(message);
-  const navigationDate = await loadNavigationFiles(files, sky, config.date, onWarning);
+  const navigation = await openNavigation(config, sky, {
+    dataDir: config.data_dir ?? defaultDataDir(),
+    ca: readCertificate('ca', config.ca),
+    onWarning,
+  });
   const biases = await loadBiasFiles(config.biases, onWarning);
 
   // Subscribed after the files are loaded: every worker reads those itself.
@@ -47,45 +66,95 @@ export async function startIngest(
     )
     .subscribe((batch) => store.shareEphemerides(batch));
   subscriptions.add(store.ephemerides.subscribe((ephemeris) => sky.orbits.add(ephemeris)));
-  const streams = networkSpecs.map((spec) => new NavigationStream(spec, config, sky, log));
+  const sharedDate = new SharedDate();
+  const streamSettings = { date: config.date, record: config.record, sharedDate };
+  const streams = navigation.streams.map(
+    (address) => new NavigationStream(networkSpec(address, config), streamSettings, sky, log),
+  );
 
-  const supervisor = new Supervisor(store, {
+  const archive = startArchive(store, config, log);
+  const context: IngestContext = {
     sky,
     biases,
-    navigationDate,
-    navigationProblems: () => streams.flatMap((stream) => stream.problem ?? []),
+    navigation,
+    navigationProblems: () => [
+      ...streams.flatMap((stream) => stream.problem ?? []),
+      ...navigation.problems(),
+    ],
     recordDir: config.record,
-    webhooks: config.webhooks,
+    archive,
+    sharedDate,
+    overload: () => load.problem,
+    delivery,
     counters: new IngestCounters(registry),
     log,
-  });
-  registerIngestMetrics(registry, () => supervisor.runners(), store);
+  };
+  const supervisor = new Supervisor(store, context);
+  const load = new LoadWatch(() => loadOf(supervisor.runners(), store), log);
+  registerIngestMetrics(registry, () => supervisor.runners(), store, load);
 
   const startedMs = Date.now();
+  const isShared = config.redis !== undefined;
   let specs: StationSpec[] = [];
   const retire = async (): Promise<void> => {
     // On Redis a station may be another worker's, and only briefly down.
-    const quietMs = config.redis === undefined ? 0 : DAY_MS;
-    await retireForgotten(store, new Set(specs.map(({ id }) => id)), quietMs).catch((error: unknown) =>
+    const ids = new Set(specs.map(({ id }) => id));
+    await retireForgotten(store, ids, isShared ? DAY_MS : 0, context).catch((error: unknown) =>
       log.debug(errorMessage(error)),
     );
   };
   subscriptions.add(
     interval(HOUR_MS).subscribe(() => {
       // Recordings may need any earlier day's orbits, but live stations beside them must not fill the pool.
-      sky.forgetBefore(Date.now() - DAY_MS, specs.some(isRecorded) ? startedMs : -Infinity);
+      sky.forgetBefore(sharedDate.earliestNowMs() - DAY_MS, specs.some(isRecorded) ? startedMs : -Infinity);
       void retire();
     }),
   );
   return {
     setStations: async (configured) => {
       specs = configured;
+      const streamed = specs.filter(({ source }) => source.kind === 'network');
+      await navigation.expect(streamed.map(({ date }) => date ?? new Date()));
       await supervisor.setStations(specs);
-      await retire();
+      // With a wrong clock, the stations of workers that are still starting would look forgotten.
+      if (!isShared) await retire();
+    },
+    troubles: () => ({ overload: load.problem, archive: archive.problem() }),
+    isBlind: () => {
+      const running = supervisor.runners().filter(isLeasedStream);
+      return (
+        running.length > 0 &&
+        running.every(({ state }) =>
+          state.published?.alerts.some(({ rule }) => rule === 'stale' || rule === 'blind'),
+        )
+      );
     },
     stop: async () => {
       subscriptions.unsubscribe();
+      load.stop();
+      navigation.close();
+      const holding = supervisor.runners().filter(({ feed, isLeased }) => !isLeased && feed.heldBytes > 0);
+      const isHeldLost = holding.length > 0 && store.health().problem !== null;
       await Promise.all([supervisor.stop(), ...streams.map((stream) => stream.close())]);
+      await archive.stop();
+      if (isHeldLost)
+        throw new Error(`The store never came up, so what ${holding.length} of the streams sent is lost.`);
     },
+  };
+}
+
+function isLeasedStream({ spec, isLeased }: StationRunner): boolean {
+  return isLeased && spec.source.kind === 'network';
+}
+
+function loadOf(runners: StationRunner[], store: Store): Load {
+  const { problem, queuedWrites } = store.health();
+  return {
+    streams: runners.filter(isLeasedStream).length,
+    queuedWrites: problem === null ? queuedWrites : 0,
+    isFlatOut: runners.some(
+      ({ spec: { source }, state }) =>
+        source.kind === 'replay' && source.speed === 0 && state.published?.status !== 'ended',
+    ),
   };
 }

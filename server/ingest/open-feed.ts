@@ -8,15 +8,13 @@ import { StreamFeed } from './stream-feed.js';
 
 export function openFeed(
   { id, source, date }: StationSpec,
-  { sky, navigationDate, recordDir }: IngestContext,
+  { navigation, archive, recordDir, sharedDate }: IngestContext,
   listener: FeedListener,
   position: () => Position | null,
 ): Feed {
-  if (source.kind === 'replay') {
-    const glonassChannel = sky.orbits.glonassChannel.bind(sky.orbits);
-    return new ReplayFeed(source, { near: date, fallbackNear: navigationDate, glonassChannel }, listener);
-  }
+  if (source.kind === 'replay')
+    return new ReplayFeed(source, { near: date, navigation, keepUp: () => archive.keepUp(id) }, listener);
   const recorder =
     recordDir === undefined ? undefined : new Recorder(recordDir, id, (problem) => listener.warn(problem));
-  return new StreamFeed(source, { date, position, recorder }, listener);
+  return new StreamFeed(source, { date, sharedDate, position, recorder }, listener);
 }

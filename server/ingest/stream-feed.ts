@@ -2,13 +2,15 @@ import { concat, filter, map, Observable, Subject, type Subscription, tap } from
 import type { Position } from '../../shared/units.js';
 import type { NetworkSpec } from '../config/stations.js';
 import { RtcmDecoder } from '../formats/rtcm/decoder.js';
-import type { Epoch, GnssRecord } from '../gnss/records.js';
-import { unixMsToGps, WEEK_SECONDS } from '../gnss/time.js';
-import { decodeWith } from '../pipeline/decode.js';
+import type { GnssRecord } from '../gnss/records.js';
+import { gpsToUnixMs } from '../gnss/time.js';
+import { type ChainInput, decode } from '../pipeline/chain.js';
 import { BULK_BYTES, queueBulkWork } from '../sources/streams/bulk-work.js';
 import { networkSource } from '../sources/streams/network.js';
 import type { Recorder } from '../sources/streams/recorder.js';
 import type { SourceEvent } from '../sources/streams/source-event.js';
+import type { StationLease } from '../store/store.js';
+import { LiveCalendar, SharedDate } from './calendar.js';
 import type { Feed, FeedListener } from './feed.js';
 
 /** About ten minutes of four-constellation MSM7 at 1 Hz. Beyond it the oldest bytes go. */
@@ -17,8 +19,10 @@ const MAX_HELD_BYTES = 1 << 20;
 type Body = Extract<SourceEvent, { kind: 'connected' | 'bytes' }>;
 
 export interface StreamFeedOptions {
-  /** Absent for a live stream, whose date is the clock's. */
+  /** Absent for a live stream, which a calendar dates. */
   date?: Date;
+  /** Default: the stream is the only one. */
+  sharedDate?: SharedDate;
   position(): Position | null;
   recorder?: Recorder;
 }
@@ -29,9 +33,10 @@ export interface StreamFeedOptions {
  */
 export class StreamFeed implements Feed {
   readonly decoder: RtcmDecoder;
+  readonly calendar: LiveCalendar | undefined;
+  heldBytes = 0;
   private connections = 0;
   private held: Body[] | null = [];
-  private heldBytes = 0;
   private readonly live = new Subject<Body>();
   private readonly subscription: Subscription;
 
@@ -40,7 +45,9 @@ export class StreamFeed implements Feed {
     private readonly feedOptions: StreamFeedOptions,
     private readonly listener: FeedListener,
   ) {
-    this.decoder = new RtcmDecoder({ near: feedOptions.date ?? new Date() });
+    const { date, sharedDate = new SharedDate() } = feedOptions;
+    this.calendar = date ? undefined : new LiveCalendar(sharedDate);
+    this.decoder = new RtcmDecoder({ near: date ?? new Date() });
     const source = networkSource(address, { ...options, position: feedOptions.position });
     this.subscription = source.subscribe((event) => this.receive(event));
   }
@@ -49,25 +56,14 @@ export class StreamFeed implements Feed {
     return Math.max(0, this.connections - 1);
   }
 
+  input(lease: StationLease): ChainInput {
+    this.calendar?.continueFrom(lease.newestMs);
+    return { bytes: this.bytes(), decoder: this.decoder };
+  }
+
+  /** For a stream that is no station's. */
   records(): Observable<GnssRecord> {
-    return new Observable<Body>((subscriber) => {
-      const release = (): void => {
-        const held = this.held ?? [];
-        this.held = null;
-        if (!subscriber.closed) concat(held, this.live).subscribe(subscriber);
-      };
-      if (this.heldBytes < BULK_BYTES) release();
-      else queueBulkWork(release);
-    }).pipe(
-      tap((event) => {
-        if (event.kind === 'connected')
-          this.decoder.reconnect(this.feedOptions.date ? undefined : new Date());
-      }),
-      filter((event) => event.kind === 'bytes'),
-      map((event) => event.bytes),
-      decodeWith(this.decoder),
-      tap((record) => record.kind === 'epoch' && this.keepToThisWeek(record.epoch)),
-    );
+    return this.bytes().pipe(decode(this.decoder));
   }
 
   async close(): Promise<void> {
@@ -75,10 +71,24 @@ export class StreamFeed implements Feed {
     await this.feedOptions.recorder?.close();
   }
 
-  /** A time that steps back is taken for next week's, where a live stream must not stay. */
-  private keepToThisWeek({ time }: Epoch): void {
-    const isAstray = !this.feedOptions.date && time - unixMsToGps(Date.now()) > WEEK_SECONDS / 2;
-    if (isAstray) this.decoder.reconnect(new Date());
+  private bytes(): Observable<Uint8Array> {
+    return new Observable<Body>((subscriber) => {
+      const release = (): void => {
+        const held = this.held ?? [];
+        this.held = null;
+        this.heldBytes = 0;
+        if (!subscriber.closed) concat(held, this.live).subscribe(subscriber);
+      };
+      if (this.heldBytes < BULK_BYTES) release();
+      else queueBulkWork(release);
+    }).pipe(
+      tap((event) => {
+        if (event.kind === 'connected')
+          this.decoder.reconnect(this.calendar && new Date(gpsToUnixMs(this.calendar.now())));
+      }),
+      filter((event) => event.kind === 'bytes'),
+      map((event) => event.bytes),
+    );
   }
 
   private receive(event: SourceEvent): void {

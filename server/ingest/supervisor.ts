@@ -2,7 +2,6 @@ import { setTimeout } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { Subscription } from 'rxjs';
 import { errorMessage } from '../../shared/errors.js';
-import type { UnixMs } from '../../shared/units.js';
 import type { StationSpec } from '../config/stations.js';
 import { type StoreWriter, StoreUnavailableError } from '../store/store.js';
 import { preferredWorker } from './assignment.js';
@@ -12,8 +11,6 @@ import { StationRunner } from './station-runner.js';
 const ROUND_MS = 1000;
 /** How long a station is left for the worker that should have it, before any other may claim it. */
 const COURTESY_MS = 3000;
-/** The same after an outage, when nobody may claim for up to 6 s: the 5 s grace, by an uptime in whole seconds. */
-const OUTAGE_COURTESY_MS = 6000 + COURTESY_MS;
 /** How long a stream that was opened without the store is kept once another worker proves to hold it. */
 const HOLD_MS = 12_000;
 /** Longer than a dead worker stays listed, so that its stations are not handed back to it. */
@@ -22,6 +19,7 @@ const CRASH_PAUSE_MS = 10_000;
 /** A store that is merely still connecting should not make every worker open every stream. */
 const STARTUP_PATIENCE_MS = 1500;
 
+/** Its times are elapsed ones, which no step of the clock changes. */
 interface Slot {
   spec: StationSpec;
   order: number;
@@ -29,15 +27,15 @@ interface Slot {
   preferred?: string;
   /** The worker that it was last released for. If that one does not take it, it is not offered again. */
   offeredTo?: string;
-  claimedMs?: UnixMs;
+  claimedMs?: number;
   /** Before this, only the preferred worker claims. */
-  courtesyEndsMs: UnixMs;
+  courtesyEndsMs: number;
   /** When the store was last unreachable while this station had no lease. */
-  unreachableMs: UnixMs;
+  unreachableMs: number;
 }
 
 function extendCourtesy(slot: Slot, durationMs: number): void {
-  slot.courtesyEndsMs = Math.max(slot.courtesyEndsMs, Date.now() + durationMs);
+  slot.courtesyEndsMs = Math.max(slot.courtesyEndsMs, performance.now() + durationMs);
 }
 
 /** Decides which of the configured stations this worker runs, and starts and stops them. */
@@ -48,7 +46,7 @@ export class Supervisor {
   private readonly controlChanges: Subscription;
   /** Rounds and reloads take turns. */
   private turn: Promise<void> = Promise.resolve();
-  private readonly startedMs = Date.now();
+  private readonly startedMs = performance.now();
 
   constructor(
     private readonly store: StoreWriter,
@@ -73,13 +71,13 @@ export class Supervisor {
       for (const [id] of outdated) this.slots.delete(id);
       await Promise.all(outdated.map(([id, slot]) => this.stopRunner(slot, !wanted.has(id))));
       for (const [order, spec] of specs.entries()) {
-        const courtesyEndsMs = Date.now() + COURTESY_MS;
+        const courtesyEndsMs = performance.now() + COURTESY_MS;
         const slot = this.slots.get(spec.id) ?? {
           spec,
           order,
           runner: null,
           courtesyEndsMs,
-          unreachableMs: 0,
+          unreachableMs: -Infinity,
         };
         slot.order = order;
         if (slot.runner) slot.runner.order = order;
@@ -98,7 +96,8 @@ export class Supervisor {
   private async keepRunning(): Promise<void> {
     const { signal } = this.stopping;
     while (!signal.aborted) {
-      const isStarting = this.workers.length === 0 && Date.now() - this.startedMs < STARTUP_PATIENCE_MS;
+      const isStarting =
+        this.workers.length === 0 && performance.now() - this.startedMs < STARTUP_PATIENCE_MS;
       await setTimeout(isStarting ? 50 : ROUND_MS, undefined, { signal }).catch(() => {});
       await this.inTurn(() => this.round());
     }
@@ -119,8 +118,9 @@ export class Supervisor {
     try {
       newcomers = await this.meetWorkers();
     } catch (error) {
-      for (const slot of slots) extendCourtesy(slot, OUTAGE_COURTESY_MS);
-      if (Date.now() - this.startedMs >= STARTUP_PATIENCE_MS) slots.forEach((slot) => this.holdStream(slot));
+      for (const slot of slots) extendCourtesy(slot, this.store.claimGraceMs + COURTESY_MS);
+      if (performance.now() - this.startedMs >= STARTUP_PATIENCE_MS)
+        slots.forEach((slot) => this.holdStream(slot));
       throw error;
     }
     const tending = slots.map((slot) =>
@@ -148,11 +148,10 @@ export class Supervisor {
   }
 
   private async tend(slot: Slot, newcomers: string[]): Promise<void> {
-    const { runner, preferred = '', claimedMs = 0 } = slot;
-    const nowMs = Date.now();
+    const { runner, preferred = '', claimedMs = -Infinity } = slot;
+    const nowMs = performance.now();
     if (runner?.isLeased) {
-      if (runner.crashedAtMs !== null && nowMs - runner.crashedAtMs > CRASH_PAUSE_MS)
-        return this.stopRunner(slot);
+      if (nowMs - (runner.guard.crashedAtMs ?? Infinity) > CRASH_PAUSE_MS) return this.stopRunner(slot);
       const isOwed =
         preferred !== this.store.workerId && preferred !== slot.offeredTo && nowMs - claimedMs > SETTLE_MS;
       if (!isOwed && !newcomers.includes(preferred)) return;
@@ -169,11 +168,11 @@ export class Supervisor {
     const lease = await this.store.claim(id);
     if (!lease) return;
     try {
-      const controls = await this.store.controls(id);
+      const [controls, logged] = await Promise.all([this.store.controls(id), this.store.alerts(id)]);
       if (this.stopping.signal.aborted) return await lease.release();
       const runner = (slot.runner ??= new StationRunner(slot.spec, slot.order, this.context));
-      slot.claimedMs = Date.now();
-      runner.start(lease, controls);
+      slot.claimedMs = performance.now();
+      runner.start(lease, controls, logged);
       void lease.lost.then(() => this.onLost(slot, runner)).catch((error: unknown) => this.report(error));
     } catch (error) {
       await lease.release();
@@ -190,7 +189,7 @@ export class Supervisor {
 
   /** Without the store nobody can hold a lease, so the stream is opened and held until somebody can. */
   private holdStream(slot: Slot): void {
-    slot.unreachableMs = Date.now();
+    slot.unreachableMs = performance.now();
     const hasNeverMetStore = this.workers.length === 0;
     if (hasNeverMetStore && !this.stopping.signal.aborted)
       slot.runner ??= new StationRunner(slot.spec, slot.order, this.context);

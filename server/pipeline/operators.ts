@@ -4,8 +4,7 @@ import { RtcmDecoder } from '../formats/rtcm/decoder.js';
 import type { GnssRecord } from '../gnss/records.js';
 import type { TecSample } from '../tec/sample.js';
 import { type TecOptions, tecSettings } from '../tec/settings.js';
-import { measure } from './chain.js';
-import { decodeWith } from './decode.js';
+import { decode, measure } from './chain.js';
 import { Sky } from './sky.js';
 import { Station } from './station.js';
 
@@ -16,7 +15,7 @@ export interface ComputeTecOptions extends TecOptions {
 
 /** RTCM 3 bytes, split anywhere, to records. `near` is roughly when the data starts; the default is now. */
 export function decodeRtcm({ near }: { near?: Date } = {}): OperatorFunction<Uint8Array, GnssRecord> {
-  return (chunks) => defer(() => chunks.pipe(decodeWith(new RtcmDecoder({ near: near ?? new Date() }))));
+  return (chunks) => defer(() => chunks.pipe(decode(new RtcmDecoder({ near: near ?? new Date() }))));
 }
 
 /**

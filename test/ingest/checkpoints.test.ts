@@ -4,6 +4,7 @@ import { expect, it, vi } from 'vitest';
 import { configSchema } from '../../server/config/schema.js';
 import { stationSpecs } from '../../server/config/stations.js';
 import { startIngest } from '../../server/ingest/ingest.js';
+import { Delivery } from '../../server/notify/delivery.js';
 import { openEmbeddedStore } from '../../server/store/embedded/embedded-store.js';
 import type { StationWrite } from '../../server/store/store.js';
 import { closedAfterTest, eventually, recordingLog } from '../store/fixtures.js';
@@ -20,7 +21,9 @@ it('stores the calibration with an epoch every five minutes of data that outruns
   vi.spyOn(store, 'claim').mockResolvedValueOnce({ ...lease, write: (write) => void writes.push(write) });
 
   const config = configSchema.parse({ speed: 0, stations: [{ source }] });
-  const ingest = await startIngest(config, store, new Registry(), log);
+  const registry = new Registry();
+  const delivery = new Delivery({ webhooks: [], email: [] }, { log, registry });
+  const ingest = await startIngest(config, { store, delivery, registry, log });
   context.onTestFinished(() => ingest.stop());
   await ingest.setStations(stationSpecs(config, []));
   await eventually(() => expect(writes.at(-1)?.state?.status).toBe('ended'));
