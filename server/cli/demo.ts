@@ -28,7 +28,9 @@ async function demo(flags: Flags): Promise<void> {
       date: undefined,
       position: undefined,
     };
-    const url = await startService({ config, stations: stationSpecs(config, []), isTransient: true });
+    const stations = stationSpecs(config, []);
+    // The alerts of the made-up history must not reach real webhooks.
+    const url = await startService({ config, stations, isTransient: true, deliverFromMs: Date.now() });
     console.log(`The ionowatch demo, with simulated data, is at ${url}`);
     if (trialToken) console.log(`To edit its alert rules as well, open ${url}/#admin=${trialToken}`);
   } catch (error) {
