@@ -18,6 +18,7 @@ import { SharedDate } from './calendar.js';
 import { IngestCounters } from './counters.js';
 import type { IngestContext } from './ingest-context.js';
 import { type Load, LoadWatch } from './load-watch.js';
+import { startMapRunner } from './map-runner.js';
 import { registerIngestMetrics } from './metrics.js';
 import { NavigationStream } from './navigation-stream.js';
 import { retireForgotten } from './retirement.js';
@@ -90,6 +91,7 @@ export async function startIngest(
     log,
   };
   const supervisor = new Supervisor(store, context);
+  const map = startMapRunner({ store, log, registry });
   const load = new LoadWatch(() => loadOf(supervisor.runners(), store), log);
   registerIngestMetrics(registry, () => supervisor.runners(), store, load);
 
@@ -135,7 +137,7 @@ export async function startIngest(
       navigation.close();
       const holding = supervisor.runners().filter(({ feed, isLeased }) => !isLeased && feed.heldBytes > 0);
       const isHeldLost = holding.length > 0 && store.health().problem !== null;
-      await Promise.all([supervisor.stop(), ...streams.map((stream) => stream.close())]);
+      await Promise.all([supervisor.stop(), map.stop(), ...streams.map((stream) => stream.close())]);
       await archive.stop();
       if (isHeldLost)
         throw new Error(`The store never came up, so what ${holding.length} of the streams sent is lost.`);
