@@ -1,6 +1,6 @@
-import type { Ephemeris, GroupDelays, Vector3 } from './ephemeris.js';
+import { type Ephemeris, GROUP_DELAY_NAMES, type GroupDelays, type Vector3 } from './ephemeris.js';
 import { satellitePosition } from './orbit.js';
-import type { SatelliteId } from './signals.js';
+import { type SatelliteId, satelliteIds, systemOf } from './signals.js';
 import { DAY_SECONDS, type GpsSeconds } from './time.js';
 
 /** In this time an orbit strays by some 10 to 20 km, and 0.1° of elevation is 35 km. */
@@ -25,6 +25,8 @@ interface Track {
  * time asked for, never on earlier questions. It keeps everything until `forgetBefore` is called.
  */
 export class EphemerisPool {
+  /** Changes whenever an answer may have. */
+  revision = 0;
   private readonly tracks = new Map<SatelliteId, Track>();
 
   /** True if it told the pool something new. An orbit that no navigation satellite could fly is refused. */
@@ -38,6 +40,7 @@ export class EphemerisPool {
     track.ephemerides.splice(index, isRepeat ? 1 : 0, entry);
     track.chordStart = NaN;
     this.tracks.set(ephemeris.satellite, track);
+    this.revision++;
     return true;
   }
 
@@ -49,18 +52,20 @@ export class EphemerisPool {
 
   /** Earth-fixed, to 300 m, by the ephemeris selected for the start of the minute. */
   position(satellite: SatelliteId, time: GpsSeconds): Vector3 | null {
-    const track = this.tracks.get(satellite);
-    if (!track) return null;
-    const start = Math.floor(time / KNOT_SECONDS) * KNOT_SECONDS;
-    if (start !== track.chordStart) moveChord(track, start, this.select(satellite, start));
-    if (!track.chord) return null;
-    const { from, to } = track.chord;
-    const share = (time - start) / KNOT_SECONDS;
+    const chord = this.chordAt(satellite, time);
+    if (!chord) return null;
+    const { from, to } = chord;
+    const share = (time - Math.floor(time / KNOT_SECONDS) * KNOT_SECONDS) / KNOT_SECONDS;
     return [
       from[0] + (to[0] - from[0]) * share,
       from[1] + (to[1] - from[1]) * share,
       from[2] + (to[2] - from[2]) * share,
     ];
+  }
+
+  /** The ephemeris behind `position`. */
+  inUse(satellite: SatelliteId, time: GpsSeconds): Ephemeris | null {
+    return this.chordAt(satellite, time)?.ephemeris ?? null;
   }
 
   /** An unhealthy ephemeris still tells the channel. */
@@ -69,21 +74,17 @@ export class EphemerisPool {
     return ephemeris?.kind === 'glonass' ? ephemeris.channel : null;
   }
 
+  /**
+   * A delay that the selected message lacks is taken from an earlier one: Galileo's F/NAV has none for E5b. Some
+   * receivers send zeros for what they have not decoded, so a zero counts only if most satellites have a value.
+   */
   groupDelays(satellite: SatelliteId, time: GpsSeconds): GroupDelays | null {
     const ephemeris = this.select(satellite, time);
     if (ephemeris?.kind !== 'kepler') return null;
-    const delays = ephemeris.groupDelays;
-    if (delays.bgdE5a === undefined || delays.bgdE5b !== undefined) return delays;
-    // Galileo's F/NAV lacks the E5b delay, and may arrive before the I/NAV of the same time.
-    const ephemerides = this.tracks.get(satellite)?.ephemerides ?? [];
-    for (let index = firstNotBefore(ephemerides, ephemeris.referenceTime) - 1; index >= 0; index--) {
-      const earlier = ephemerides[index];
-      if (
-        earlier.kind !== 'kepler' ||
-        ephemeris.referenceTime - earlier.referenceTime > MAX_DELAY_LAG_SECONDS
-      )
-        break;
-      if (earlier.groupDelays.bgdE5b !== undefined) return { ...earlier.groupDelays, ...delays };
+    const delays: GroupDelays = {};
+    for (const name of GROUP_DELAY_NAMES[systemOf(satellite)]) {
+      const delay = this.lastDelay(ephemeris, name);
+      if (delay || (delay === 0 && this.isSentByMost(name, satellite, time))) delays[name] = delay;
     }
     return delays;
   }
@@ -99,6 +100,45 @@ export class EphemerisPool {
       ephemerides.splice(first, end - first);
       track.chordStart = NaN;
     }
+    this.revision++;
+  }
+
+  /** Drops every ephemeris with a later reference time. */
+  forgetAfter(time: GpsSeconds): void {
+    for (const [satellite, track] of this.tracks) {
+      track.ephemerides = track.ephemerides.filter(({ referenceTime }) => referenceTime <= time);
+      track.chordStart = NaN;
+      if (track.ephemerides.length === 0) this.tracks.delete(satellite);
+    }
+    this.revision++;
+  }
+
+  private chordAt(satellite: SatelliteId, time: GpsSeconds): Track['chord'] {
+    const track = this.tracks.get(satellite);
+    if (!track) return null;
+    const start = Math.floor(time / KNOT_SECONDS) * KNOT_SECONDS;
+    if (start !== track.chordStart) moveChord(track, start, this.select(satellite, start));
+    return track.chord;
+  }
+
+  /** The last that is not zero, if there is one. */
+  private lastDelay({ satellite, referenceTime }: Ephemeris, name: keyof GroupDelays): number | undefined {
+    const ephemerides = this.tracks.get(satellite)?.ephemerides ?? [];
+    let delay: number | undefined;
+    for (let index = firstNotBefore(ephemerides, referenceTime); index >= 0 && !delay; index--) {
+      const earlier = ephemerides[index];
+      if (earlier.kind !== 'kepler' || referenceTime - earlier.referenceTime > MAX_DELAY_LAG_SECONDS) break;
+      delay = earlier.groupDelays[name] ?? delay;
+    }
+    return delay;
+  }
+
+  private isSentByMost(name: keyof GroupDelays, satellite: SatelliteId, time: GpsSeconds): boolean {
+    const delays = satelliteIds(systemOf(satellite)).flatMap((other) => {
+      const ephemeris = this.select(other, time);
+      return (ephemeris && this.lastDelay(ephemeris, name)) ?? [];
+    });
+    return 2 * delays.filter((delay) => delay !== 0).length > delays.length;
   }
 
   private nearest(satellite: SatelliteId, time: GpsSeconds): Ephemeris | null {
@@ -133,14 +173,18 @@ function isPlausible(ephemeris: Ephemeris): boolean {
 
 /** What two messages of one reference time say together, or null if the second adds nothing. */
 function merged(known: Ephemeris, repeat: Ephemeris): Ephemeris | null {
-  const healthy = known.healthy && repeat.healthy;
-  if (known.kind === 'kepler' && repeat.kind === 'kepler') {
-    const groupDelays = { ...repeat.groupDelays, ...known.groupDelays };
-    if (Object.keys(groupDelays).length > Object.keys(known.groupDelays).length) {
-      return { ...known, healthy, groupDelays };
+  let entry = known;
+  if (known.healthy && !repeat.healthy) entry = { ...entry, healthy: false };
+  // Those that an earlier release stored have no clock.
+  if (!known.clock && repeat.clock) entry = { ...entry, clock: repeat.clock };
+  for (const name of GROUP_DELAY_NAMES[systemOf(known.satellite)]) {
+    if (entry.kind !== 'kepler' || repeat.kind !== 'kepler') break;
+    const [held, offered] = [entry.groupDelays[name], repeat.groupDelays[name]];
+    if (!held && offered !== undefined && offered !== held) {
+      entry = { ...entry, groupDelays: { ...entry.groupDelays, [name]: offered } };
     }
   }
-  return healthy === known.healthy ? null : { ...known, healthy };
+  return entry === known ? null : entry;
 }
 
 function firstNotBefore(ephemerides: Ephemeris[], time: GpsSeconds): number {

@@ -1,4 +1,4 @@
-import type { SatelliteId } from './signals.js';
+import type { SatelliteId, System } from './signals.js';
 import type { GpsSeconds } from './time.js';
 
 export type Vector3 = [x: number, y: number, z: number];
@@ -15,11 +15,29 @@ export interface GroupDelays {
   tgd2?: number;
 }
 
+export const GROUP_DELAY_NAMES: Record<System, (keyof GroupDelays)[]> = {
+  G: ['tgd'],
+  R: [],
+  E: ['bgdE5a', 'bgdE5b'],
+  C: ['tgd1', 'tgd2'],
+  J: ['tgd'],
+  I: ['tgd'],
+};
+
+/** How far the satellite's clock is ahead of its constellation's time at `referenceTime`, in seconds. */
+export interface SatelliteClock {
+  offset: number;
+  /** Per second. The broadcast rate of this drift is left out: it is nearly always zero. */
+  drift: number;
+}
+
 interface EphemerisBase {
   satellite: SatelliteId;
   /** The orbit's reference time (toe, or GLONASS tb), on the GPS scale for every constellation. */
   referenceTime: GpsSeconds;
   healthy: boolean;
+  /** Missing where the source has none, and in ephemerides that were stored without. */
+  clock?: SatelliteClock;
 }
 
 /** Keplerian elements (IS-GPS-200, table 20-III) in metres, radians and seconds. */

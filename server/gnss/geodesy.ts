@@ -1,5 +1,11 @@
 import { EARTH_RADIUS_KM } from '../../shared/mapping.js';
-import { type Degrees, type Kilometers, type Position, RADIANS_PER_DEGREE } from '../../shared/units.js';
+import {
+  type Degrees,
+  type Kilometers,
+  type Meters,
+  type Position,
+  RADIANS_PER_DEGREE,
+} from '../../shared/units.js';
 import type { Vector3 } from './ephemeris.js';
 
 const WGS84_SEMI_MAJOR_M = 6_378_137;
@@ -10,6 +16,10 @@ const LATITUDE_PASSES = 6;
 
 function primeVerticalRadius(sinLat: number): number {
   return WGS84_SEMI_MAJOR_M / Math.sqrt(1 - ECCENTRICITY_SQUARED * sinLat * sinLat);
+}
+
+export function distance(a: Vector3, b: Vector3): Meters {
+  return Math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2);
 }
 
 export function positionToEcef({ lat, lon, height }: Position): Vector3 {
@@ -42,14 +52,14 @@ export function ecefToPosition([x, y, z]: Vector3): Position {
 
 /** The sky as seen from one place. */
 export class Horizon {
-  private readonly origin: Vector3;
+  readonly ecef: Vector3;
   private readonly sinLat: number;
   private readonly cosLat: number;
   private readonly sinLon: number;
   private readonly cosLon: number;
 
   constructor(readonly position: Position) {
-    this.origin = positionToEcef(position);
+    this.ecef = positionToEcef(position);
     this.sinLat = Math.sin(position.lat * RADIANS_PER_DEGREE);
     this.cosLat = Math.cos(position.lat * RADIANS_PER_DEGREE);
     this.sinLon = Math.sin(position.lon * RADIANS_PER_DEGREE);
@@ -58,9 +68,9 @@ export class Horizon {
 
   /** Azimuth runs from 0 to 360°, clockwise from north. */
   lookAngles(ecef: Vector3): { elevation: Degrees; azimuth: Degrees } {
-    const dx = ecef[0] - this.origin[0];
-    const dy = ecef[1] - this.origin[1];
-    const dz = ecef[2] - this.origin[2];
+    const dx = ecef[0] - this.ecef[0];
+    const dy = ecef[1] - this.ecef[1];
+    const dz = ecef[2] - this.ecef[2];
     const outward = this.cosLon * dx + this.sinLon * dy;
     const east = this.cosLon * dy - this.sinLon * dx;
     const north = this.cosLat * dz - this.sinLat * outward;

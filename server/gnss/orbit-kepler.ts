@@ -1,6 +1,6 @@
 import { RADIANS_PER_DEGREE } from '../../shared/units.js';
 import type { KeplerEphemeris, Vector3 } from './ephemeris.js';
-import { type SatelliteId, satelliteNumber, type System, systemOf } from './signals.js';
+import { type System, systemOf } from './signals.js';
 import type { GpsSeconds } from './time.js';
 
 export interface EarthModel {
@@ -23,11 +23,12 @@ export const EARTH_MODELS: Record<System, EarthModel> = {
 
 /** BeiDou gives geostationary elements against a plane tilted this much, where the node is well defined. */
 export const BEIDOU_GEO_TILT = 5 * RADIANS_PER_DEGREE;
+const MAX_GEO_INCLINATION = 25 * RADIANS_PER_DEGREE;
 const MAX_KEPLER_PASSES = 12;
 
-export function isBeidouGeo(satellite: SatelliteId): boolean {
-  const number = satelliteNumber(satellite);
-  return systemOf(satellite) === 'C' && (number <= 5 || number >= 59);
+/** Told by the elements, since numbers move between satellites. The inclined geosynchronous ones fly at 55°. */
+function isBeidouGeo({ satellite, inclination }: KeplerEphemeris): boolean {
+  return systemOf(satellite) === 'C' && Math.abs(inclination) < MAX_GEO_INCLINATION;
 }
 
 /** Solves Kepler's equation by Newton's method. */
@@ -75,7 +76,7 @@ export function keplerPosition(orbit: KeplerEphemeris, time: GpsSeconds): Vector
     acrossNode * Math.cos(inclination),
     acrossNode * Math.sin(inclination),
   ];
-  if (!isBeidouGeo(orbit.satellite)) return turnAboutZ(fromNode, node - rotationRate * elapsed);
+  if (!isBeidouGeo(orbit)) return turnAboutZ(fromNode, node - rotationRate * elapsed);
   return turnAboutZ(turnAboutX(turnAboutZ(fromNode, node), BEIDOU_GEO_TILT), -rotationRate * elapsed);
 }
 

@@ -34,6 +34,8 @@ export interface Epoch {
 /** What one message or header says about the station; the rest stays as it was. */
 export interface StationDescription {
   marker?: string;
+  /** The DOMES number, where the station has one. */
+  markerNumber?: string;
   positionEcef?: Vector3;
   /** Type and serial number, without the firmware version. */
   receiver?: string;

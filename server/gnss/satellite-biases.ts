@@ -1,7 +1,20 @@
-import type { SatelliteId, SignalCode } from './signals.js';
+import type { SatelliteId, SignalCode, System } from './signals.js';
 import type { GpsSeconds } from './time.js';
 
-/** Published code biases, from Bias-SINEX or CODE DCB files. */
+/** What a station goes by. */
+export interface StationNames {
+  /** Best first: its marker, then the name of its mount or file. */
+  names: string[];
+  /** RINEX's marker number, which is the DOMES number of a station that has one. */
+  markerNumber?: string;
+}
+
+export interface BiasValue {
+  seconds: number;
+  sigmaSeconds: number;
+}
+
+/** Published code biases, from Bias-SINEX, CODE DCB or IONEX files. */
 export interface SatelliteBiases {
   /** bias(higher) − bias(lower) in seconds, chained through other signals if need be; null if not covered. */
   differenceSeconds(
@@ -10,4 +23,14 @@ export interface SatelliteBiases {
     lower: SignalCode,
     time: GpsSeconds,
   ): number | null;
+  /** bias(higher) − bias(lower) of a station's receiver, from the zero of `differenceSeconds`; null if not listed. */
+  receiverDifference?(
+    station: StationNames,
+    system: System,
+    higher: SignalCode,
+    lower: SignalCode,
+    time: GpsSeconds,
+  ): BiasValue | null;
+  /** A sentence for each file that is too far from `time` to serve it. */
+  outOfDate?(time: GpsSeconds): string[];
 }

@@ -38,6 +38,7 @@ export function satelliteNumber(satellite: SatelliteId): number {
   return (satellite.charCodeAt(1) - 48) * 10 + satellite.charCodeAt(2) - 48;
 }
 
+/** By its number alone, which `beidouGeneration` takes as one piece of evidence. */
 export function isBeidou2(satellite: SatelliteId): boolean {
   return systemOf(satellite) === 'C' && satelliteNumber(satellite) <= LAST_BEIDOU_2;
 }

@@ -48,6 +48,14 @@ export class Sky {
     this.simulatedTwin?.forgetBefore(timeMs, sparedUntilMs);
   }
 
+  /** For when what came since then turns out to be misdated. */
+  forgetAfter(timeMs: UnixMs): void {
+    const time = unixMsToGps(timeMs);
+    this.orbits.forgetAfter(time);
+    for (const [slot, map] of this.maps) if (map.time > time) this.maps.delete(slot);
+    this.simulatedTwin?.forgetAfter(timeMs);
+  }
+
   private addMap(map: VtecHarmonics): void {
     const slot = Math.floor(map.time / MAP_SPACING_SECONDS);
     const held = this.maps.get(slot);

@@ -1,3 +1,4 @@
+import type { TecStatus } from '../../shared/rows.js';
 import type { Position, Tecu, UnixMs } from '../../shared/units.js';
 import { recycle } from '../gnss/observation-pool.js';
 import type { Epoch, GnssRecord, StationDescription } from '../gnss/records.js';
@@ -7,10 +8,13 @@ import { TecEngine } from '../tec/engine.js';
 import type { MeasuredSample } from '../tec/sample.js';
 import type { TecSettings } from '../tec/settings.js';
 import { isSimulator, type Sky } from './sky.js';
+import { TEC_STATUS_MESSAGES } from './status-messages.js';
 
 const MAP_REFRESH_MS = 30_000;
 
 export interface StationSetup {
+  /** The name of its mount or file, which finds its receiver in `biases` if its marker does not. */
+  id?: string;
   settings: TecSettings;
   sky: Sky;
   biases?: SatelliteBiases;
@@ -27,12 +31,24 @@ export class Station {
   simulated = false;
   tec: TecEngine;
   private sky: Sky;
+  private obstacle: TecStatus | null = null;
   private warnedOfRegionalMap = false;
   private map: { timeMs: UnixMs; vtec: Tecu | null } = { timeMs: -Infinity, vtec: null };
 
   constructor(private readonly setup: StationSetup) {
     this.sky = setup.sky;
     this.tec = new TecEngine(setup.settings, this.sky.orbits, setup.biases);
+    this.tec.describe(this.description, setup.id);
+  }
+
+  /** Why the last epoch had no VTEC, and what the user can do; null if it had. */
+  get trouble(): string | null {
+    return this.obstacle && this.statusMessage(this.obstacle);
+  }
+
+  /** What the last epoch's status means for this station. */
+  statusMessage(status: TecStatus): string {
+    return this.tec.explain(status) ?? TEC_STATUS_MESSAGES[status];
   }
 
   /** Takes in everything but epochs. */
@@ -44,6 +60,7 @@ export class Station {
 
   measure(epoch: Epoch): MeasuredSample {
     const sample = this.tec.update(epoch, this.setup.withLinks);
+    this.obstacle = sample.vtec === null ? sample.status : null;
     if (this.setup.ownsEpochs) recycle(epoch);
     this.tec.takeWarnings().forEach((warning) => this.setup.onWarning(warning));
     const { position } = this.tec;
@@ -70,7 +87,7 @@ export class Station {
   private describe(description: StationDescription): void {
     Object.assign(this.description, description);
     if (!this.simulated && isSimulator(description)) this.moveToSimulatedSky();
-    this.tec.describe(this.description);
+    this.tec.describe(this.description, this.setup.id);
   }
 
   private moveToSimulatedSky(): void {

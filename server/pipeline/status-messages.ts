@@ -9,7 +9,8 @@ export const TEC_STATUS_MESSAGES: Record<TecStatus, string> = {
   uncalibrated: 'Uncalibrated: this method removes no bias, so the level may be wrong by tens of TECU.',
   negative: 'VTEC is below zero, a sign of bias that has not been removed yet. It is shown as it is.',
   'no-position':
-    'No usable station position has come, so there is STEC and ROTI but no VTEC. Give it with --position LAT,LON.',
+    'No usable station position has come, so there is STEC and ROTI but no VTEC. It is found from the pseudoranges ' +
+    'once five satellites have ephemerides: add --nav igs if they have none. Or give it with --position LAT,LON.',
   'no-ephemerides':
     'No ephemerides for these satellites and this time, so there is STEC and ROTI but no VTEC. Add ' +
     '--nav igs to download them, or give --nav a navigation file or a mount such as BCEP00BKG0 or RTCM3EPH. ' +

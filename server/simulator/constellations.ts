@@ -1,7 +1,7 @@
 /** The simulated satellites. They are the same for every station and seed, so stations can pool ephemerides. */
 import { type Degrees, RADIANS_PER_DEGREE } from '../../shared/units.js';
 import type { Ephemeris, GlonassEphemeris, KeplerEphemeris, Vector3 } from '../gnss/ephemeris.js';
-import { BEIDOU_GEO_TILT, EARTH_MODELS, isBeidouGeo, keplerPosition } from '../gnss/orbit-kepler.js';
+import { BEIDOU_GEO_TILT, EARTH_MODELS, keplerPosition } from '../gnss/orbit-kepler.js';
 import { type SatelliteId, satelliteId } from '../gnss/signals.js';
 import { BEIDOU_LAG_SECONDS, type GpsSeconds, gpsToUnixMs, unixMsToGps, WEEK_SECONDS } from '../gnss/time.js';
 import { broadcastDelays } from './biases.js';
@@ -31,6 +31,7 @@ export interface SimulatedSatellite extends Orbit {
 const GLONASS_CHANNELS = [1, -4, 5, 6, 1, -4, 5, 6, -2, -7, 0, -1, -2, -7, 0, -1, 4, -3, 3, 2, 4, -3, 3, 2];
 const BEIDOU_GEO_LONGITUDES: Degrees[] = [140, 80, 110.5, 160, 58.75];
 const BEIDOU_INCLINED_LONGITUDE: Degrees = 118;
+const PERFECT_CLOCK = { offset: 0, drift: 0 };
 const HOUR_SECONDS = 3600;
 const GLONASS_ISSUE_MS = 1_800_000;
 
@@ -106,7 +107,7 @@ function keplerElements(satellite: SimulatedSatellite, referenceTime: GpsSeconds
   let node = satellite.nodeLongitude * RADIANS_PER_DEGREE - rotationRate * referenceTime;
   const meanAnomaly =
     satellite.meanArgument * RADIANS_PER_DEGREE + meanMotion * referenceTime - argumentOfPerigee;
-  if (isBeidouGeo(satellite.id)) {
+  if (satellite.system === 'C' && satellite.inclination === 0) {
     // Seen from BeiDou's tilted plane, the equator rises through it at longitude 180°.
     [inclination, node, argumentOfPerigee] = [BEIDOU_GEO_TILT, Math.PI, node + argumentOfPerigee - Math.PI];
   }
@@ -115,6 +116,7 @@ function keplerElements(satellite: SimulatedSatellite, referenceTime: GpsSeconds
     satellite: satellite.id,
     referenceTime,
     healthy: true,
+    clock: PERFECT_CLOCK,
     toeSecondOfWeek,
     sqrtSemiMajorAxis: (gravity / meanMotion ** 2) ** (1 / 6),
     eccentricity: satellite.eccentricity,
@@ -144,6 +146,7 @@ function stateVector(elements: KeplerEphemeris, channel: number): GlonassEphemer
     satellite,
     referenceTime,
     healthy: true,
+    clock: PERFECT_CLOCK,
     channel,
     position: keplerPosition(elements, referenceTime),
     velocity: after.map((value, axis) => value - before[axis]) as Vector3,

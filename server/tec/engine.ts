@@ -3,6 +3,8 @@ import type { CalibrationSummary } from '../../shared/station.js';
 import { median } from '../../shared/statistics.js';
 import type { Position } from '../../shared/units.js';
 import type { EphemerisPool } from '../gnss/ephemeris-pool.js';
+import { distance, type Horizon } from '../gnss/geodesy.js';
+import { systemOf } from '../gnss/signals.js';
 import type { Epoch, StationDescription } from '../gnss/records.js';
 import type { SatelliteBiases } from '../gnss/satellite-biases.js';
 import { CALIBRATION_MASK } from './calibration/station-filter.js';
@@ -11,15 +13,19 @@ import { Packer, Unpacker } from './packing.js';
 import { paperEstimate } from './paper.js';
 import type { MeasuredSample } from './sample.js';
 import { toSample } from './estimate.js';
-import { biasPrior } from './calibration/bias-prior.js';
+import { StationPriors } from './calibration/bias-prior.js';
+import { FAR_OFF, GeometryCheck } from './position/geometry-check.js';
 import type { TecSettings } from './settings.js';
-import { Site } from './site.js';
+import { movement, Site } from './site.js';
 import type { Track } from './links/satellite-track.js';
 import { TrackedSky } from './links/tracked-sky.js';
 
 /** When full, further warnings are dropped until these are taken. */
 const MAX_WARNINGS = 20;
 const NO_WARNINGS: readonly string[] = [];
+const NO_PHASE =
+  'The data has no carrier phase on two frequencies, which calibration needs. Record the phase too.';
+const PAPER_NEEDS = '--method paper needs GPS on L1 and L2, and no such satellite is tracked above the mask.';
 
 /**
  * One station's epochs in, TEC out. A value uses nothing that was observed after it.
@@ -30,6 +36,10 @@ const NO_WARNINGS: readonly string[] = [];
  */
 export class TecEngine {
   private readonly site: Site;
+  private readonly priors: StationPriors;
+  private geometry: GeometryCheck;
+  /** Where the last epoch was measured from. */
+  private horizon: Horizon | null = null;
   private tracker: TrackedSky;
   private calibrator: Calibrator;
   private links: Track[] = [];
@@ -39,15 +49,23 @@ export class TecEngine {
   constructor(
     private readonly settings: TecSettings,
     private readonly orbits: EphemerisPool,
-    private readonly biases?: SatelliteBiases,
+    biases?: SatelliteBiases,
   ) {
     this.site = this.newSite(settings.position);
-    this.tracker = this.newTracker();
+    this.priors = new StationPriors(orbits, biases, (message) => this.warnOnce(message));
+    this.geometry = this.newGeometry();
+    this.tracker = this.newTracker(this.geometry);
     this.calibrator = this.newCalibrator();
   }
 
+  /** The given position; or the one that fits the pseudoranges, if none is given or it is far off. */
   get position(): Position | null {
-    return this.site.horizon?.position ?? null;
+    return this.geometry.horizonFor(this.site.horizon)?.position ?? null;
+  }
+
+  get positionSource(): 'given' | 'solved' | null {
+    const { position } = this;
+    return position && (position === this.site.horizon?.position ? 'given' : 'solved');
   }
 
   /** The median age of the orbits behind the last epoch's links; null if none has an orbit. */
@@ -59,21 +77,41 @@ export class TecEngine {
       : median(orbits.map(({ referenceTime }) => Math.abs(time - referenceTime)));
   }
 
-  describe(description: StationDescription): void {
+  /** `id` finds the receiver in the bias files if the marker does not. */
+  describe(description: StationDescription, id?: string): void {
+    const { marker, markerNumber } = description;
+    const names = [marker, id].filter((name) => name !== undefined);
+    if (names.length > 0) this.priors.name({ names, markerNumber });
     this.restartFor(this.site.describe(description));
   }
 
   /** Without links, which are costly to list, the station's values are the same. */
   update(epoch: Epoch, withLinks = true): MeasuredSample {
     this.site.time = epoch.time;
-    const tracks = this.tracker.update(epoch, this.site.horizon);
+    this.priors.epoch = epoch;
+    const tracks = this.tracker.update(epoch, this.locate(epoch));
+    this.priors.review(epoch.time, tracks);
     this.links = tracks;
     const estimate =
       this.settings.method === 'paper'
         ? paperEstimate(tracks)
         : this.calibrator.estimate(epoch.time, tracks, this.position);
     if (estimate.satellites === 0) estimate.status = this.obstacle(estimate.tracks);
-    return toSample(epoch.time, estimate, withLinks);
+    const sample = toSample(epoch.time, estimate, withLinks);
+    const { verdict } = this.geometry;
+    if (verdict === 'wrong-position' && estimate.satellites > 0) sample.status = verdict;
+    else if (verdict !== 'fits' && sample.status === 'calibrated') sample.status = 'calibrating';
+    return sample;
+  }
+
+  /** What more there is to say of the last epoch's status than its usual message does, if anything. */
+  explain(status: TecStatus): string | null {
+    if (status === 'wrong-position') return this.geometry.advice;
+    if (status !== 'no-satellites' && status !== 'single-frequency') return null;
+    const suitsPaper = this.links.some(({ system, pair }) => system === 'G' && pair?.lower[0] === '2');
+    if (this.settings.method === 'paper') return suitsPaper ? null : PAPER_NEEDS;
+    if (this.links.length === 0 || this.links.some(({ phase }) => !Number.isNaN(phase))) return null;
+    return suitsPaper ? `${NO_PHASE} --method paper works without.` : NO_PHASE;
   }
 
   calibration(): CalibrationSummary {
@@ -95,22 +133,55 @@ export class TecEngine {
   /** Goes on from what `save` gave. Other text throws an `InputError` and changes nothing. */
   restore(text: string): void {
     const unpacker = new Unpacker(text);
-    const [site, tracker, calibrator] = [this.newSite(null), this.newTracker(), this.newCalibrator()];
+    const geometry = this.newGeometry();
+    const [site, tracker, calibrator] = [this.newSite(null), this.newTracker(geometry), this.newCalibrator()];
     for (const part of [site, tracker, calibrator]) part.unpack(unpacker);
+    this.geometry = geometry;
     this.tracker = tracker;
     this.calibrator = calibrator;
     this.restartFor(this.site.succeed(site));
+    this.horizon = this.site.horizon;
+  }
+
+  /** Checks the geometry. What was learnt at a position that turns out to be far off is given up. */
+  private locate(epoch: Epoch): Horizon | null {
+    const { site, geometry, horizon: before } = this;
+    geometry.update(epoch, site.horizon);
+    if (site.isRemembered && geometry.verdict === 'wrong-position') {
+      // Nobody gives that position any more.
+      site.forgetPosition();
+      geometry.update(epoch, null);
+    }
+    const horizon = geometry.horizonFor(site.horizon);
+    if (horizon !== before && horizon && before && distance(before.ecef, horizon.ecef) > FAR_OFF) {
+      this.restartFor(movement(before.ecef, horizon.ecef));
+    }
+    return (this.horizon = horizon);
+  }
+
+  private newGeometry(): GeometryCheck {
+    return new GeometryCheck(this.orbits, {
+      onMisplaced: (advice) => {
+        if (!this.site.isRemembered) this.warn(advice);
+      },
+      onWrongOrbit: (satellite) => {
+        if (!this.settings.systems.includes(systemOf(satellite))) return;
+        this.warnOnce(
+          `The orbit of ${satellite} does not fit its pseudoranges, and is left out while that is so.`,
+        );
+      },
+    });
   }
 
   private newSite(position: Position | null): Site {
     return new Site(position, (message) => this.warnOnce(message));
   }
 
-  private newTracker(): TrackedSky {
+  private newTracker({ orbits }: GeometryCheck): TrackedSky {
     const { method, mask } = this.settings;
     return new TrackedSky(
       this.settings,
-      this.orbits,
+      orbits as unknown as EphemerisPool,
       method === 'paper' ? mask : Math.min(mask, CALIBRATION_MASK),
     );
   }
@@ -118,8 +189,7 @@ export class TecEngine {
   private newCalibrator(): Calibrator {
     return new Calibrator(
       this.settings,
-      (satellite, pair, time) =>
-        biasPrior(satellite, pair, time, this.orbits.groupDelays(satellite, time), this.biases),
+      (satellite, pair, time) => this.priors.of(satellite, pair, time),
       (message) => this.warn(message),
     );
   }
@@ -142,14 +212,8 @@ export class TecEngine {
   /** Why there is no VTEC. */
   private obstacle(links: Track[]): TecStatus {
     if (links.length === 0) return this.tracker.isSingleFrequency ? 'single-frequency' : 'no-satellites';
-    if (this.settings.method !== 'paper' && this.tracker.lacksPhase) {
-      this.warnOnce(
-        'The data has no carrier phase on two frequencies, which calibration needs. --method paper works without.',
-      );
-    }
-    if (!this.position) return 'no-position';
-    return links.some(({ geometry }) => Number.isNaN(geometry.elevation))
-      ? 'no-ephemerides'
-      : 'no-satellites';
+    if (links.some(({ geometry }) => !Number.isNaN(geometry.elevation))) return 'no-satellites';
+    if (this.geometry.verdict === 'wrong-orbits') return 'wrong-orbits';
+    return this.position ? 'no-ephemerides' : 'no-position';
   }
 }

@@ -1,6 +1,6 @@
 import type { Meters, Position } from '../../shared/units.js';
 import type { Vector3 } from '../gnss/ephemeris.js';
-import { ecefToPosition, Horizon, positionToEcef } from '../gnss/geodesy.js';
+import { distance, ecefToPosition, Horizon, positionToEcef } from '../gnss/geodesy.js';
 import type { StationDescription } from '../gnss/records.js';
 import type { GpsSeconds } from '../gnss/time.js';
 import type { Packer, Unpacker } from './packing.js';
@@ -15,8 +15,6 @@ const MAX_TRAVEL_STEP: Meters = 30_000;
 const EQUIPMENT = ['receiver', 'antenna'] as const;
 const MAX_NAME_LENGTH = 100;
 
-const distance = (a: Vector3, b: Vector3): Meters => Math.hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
-
 /** Software that has no position sends the Earth's centre, or 0° N 0° E. */
 function isPlausible({ lat, lon, height }: Position): boolean {
   return height > MIN_HEIGHT && height < MAX_HEIGHT && (Math.abs(lat) > 0.01 || Math.abs(lon) > 0.01);
@@ -24,7 +22,10 @@ function isPlausible({ lat, lon, height }: Position): boolean {
 
 /** Where a station is and what it is made of. Its methods give the reason to calibrate again, if there is one. */
 export class Site {
+  /** As the settings or the data give it. */
   horizon: Horizon | null = null;
+  /** The position is known only from a stored calibration. */
+  isRemembered = false;
   /** Of the station's last epoch. */
   time: GpsSeconds = NaN;
   private lastChange: GpsSeconds = NaN;
@@ -60,7 +61,13 @@ export class Site {
     if (!stored.reported) return reason;
     if (this.reported) return reason ?? movement(stored.reported, this.reported);
     this.moveTo(stored.reported, ecefToPosition(stored.reported));
+    this.isRemembered = true;
     return reason;
+  }
+
+  forgetPosition(): void {
+    this.horizon = this.reported = null;
+    this.isRemembered = false;
   }
 
   pack(packer: Packer): void {
@@ -79,17 +86,18 @@ export class Site {
     if (!isPlausible(position)) {
       this.warn(
         'The station reports a position that is a software default or is not on the Earth’s surface, ' +
-          'so it is ignored. Give the true one with --position LAT,LON.',
+          'so it is ignored, and the position is found from the pseudoranges. --position LAT,LON gives it outright.',
       );
       return null;
     }
+    this.isRemembered = false;
     const previous = this.reported;
     const step = previous ? distance(previous, ecef) : 0;
     const isTravelling =
       step <= MAX_WANDER || (step <= MAX_TRAVEL_STEP && this.time - this.lastChange <= TRAVEL_SECONDS);
     if (step > 0) this.lastChange = this.time;
     this.reported = ecef;
-    if (this.horizon && distance(positionToEcef(this.horizon.position), ecef) <= MAX_WANDER) return null;
+    if (this.horizon && distance(this.horizon.ecef, ecef) <= MAX_WANDER) return null;
     this.moveTo(ecef, position);
     if (!previous) return null;
     if (!isTravelling) return movement(previous, ecef);
@@ -103,7 +111,7 @@ export class Site {
   }
 }
 
-function movement(from: Vector3, to: Vector3): string | null {
+export function movement(from: Vector3, to: Vector3): string | null {
   const meters = distance(from, to);
   if (meters <= MAX_WANDER) return null;
   return `the position changed by ${meters < 10_000 ? `${meters.toFixed(0)} m` : `${(meters / 1000).toFixed(0)} km`}`;

@@ -75,6 +75,39 @@ describe('the ephemeris pool', () => {
     expect(poolOf(inav, fnav(9)).groupDelays('E01', at(9))).toEqual({ bgdE5a: 1e-9 });
   });
 
+  it('believes a delay of zero only where most satellites have one that is not', () => {
+    const beidou = (id: string, tgd2: number, hours = 0) =>
+      issue(id, hours, { groupDelays: { tgd1: 1e-9, tgd2 } });
+    const tgd2 = (...ephemerides: Ephemeris[]) => poolOf(...ephemerides).groupDelays('C06', at(1))!.tgd2;
+    expect(tgd2(beidou('C06', 0), beidou('C07', 0), beidou('C08', 0))).toBeUndefined();
+    expect(tgd2(beidou('C06', 0), beidou('C07', 2e-9), beidou('C08', 3e-9))).toBe(0);
+    // One source of several may be the one that sends zeros.
+    expect(tgd2(beidou('C06', 0), beidou('C06', 2e-9))).toBe(2e-9);
+    expect(tgd2(beidou('C06', 2e-9), beidou('C06', 0, 1))).toBe(2e-9);
+  });
+
+  it('adds the clock to an ephemeris that was stored without', () => {
+    const pool = poolOf(issue('G01', 0, { clock: undefined }));
+    expect([pool.add(issue('G01', 0)), pool.add(issue('G01', 0))]).toEqual([true, false]);
+    expect(pool.select('G01', at(0))!.clock).toEqual({ offset: 0, drift: 0 });
+  });
+
+  it('knows a geostationary BeiDou satellite by its orbit, whatever its number', () => {
+    for (const [id, renamed] of [
+      ['C01', 'C18'],
+      ['C06', 'C04'],
+    ]) {
+      const position = poolOf(issue(id, 0, { satellite: renamed })).position(renamed, at(1));
+      expect(position).toEqual(poolOf(issue(id, 0)).position(id, at(1)));
+    }
+  });
+
+  it('forgets what lies after a time', () => {
+    const pool = poolOf(issue('G01', 0), issue('G01', 10), issue('G02', 10));
+    pool.forgetAfter(at(5));
+    expect(['G01', 'G02'].map((id) => pool.inUse(id, at(10))?.referenceTime)).toEqual([at(0), undefined]);
+  });
+
   it('tells a GLONASS channel from an ephemeris that is no good for an orbit', () => {
     const pool = poolOf(issue('R02', 0, { healthy: false }));
     expect([24, 24 * 30].map((hours) => pool.glonassChannel('R02', at(hours)))).toEqual([-4, null]);

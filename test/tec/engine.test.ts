@@ -10,15 +10,15 @@ import { delayCodes, minutes } from './made-up.js';
 import { mean, Run } from './runs.js';
 
 const records = minutes(new SimulatedStation(), 0, 20);
-const without = (kind: string) => records.filter((record) => record.kind !== kind);
+const without = (...kinds: string[]) => records.filter(({ kind }) => !kinds.includes(kind));
 const north = (meters: number) => positionToEcef({ ...HYDERABAD, lat: HYDERABAD.lat + meters / 111_000 });
 
 describe('a station that lacks something', () => {
   it.each([
-    ['ephemeris', 'no-ephemerides'],
-    ['station', 'no-position'],
-  ])('gives STEC and ROTI with no %s, and says why there is no VTEC', (kind, status) => {
-    const { last } = new Run().feed(without(kind));
+    [['ephemeris'], 'no-ephemerides'],
+    [['ephemeris', 'station'], 'no-position'],
+  ])('gives STEC and ROTI with no %s, and says why there is no VTEC', (kinds, status) => {
+    const { last } = new Run().feed(without(...kinds));
     expect(last).toMatchObject({
       status,
       vtec: null,
@@ -43,7 +43,22 @@ describe('a station that lacks something', () => {
       for (const signal of satellites.flatMap(({ signals }) => signals)) signal.phaseRange = NaN;
     });
     expect(run.last.links[0]).toMatchObject({ stecCode: expect.any(Number), vtec: null });
-    expect(run.engine.takeWarnings()).toEqual([expect.stringContaining('no carrier phase')]);
+    expect(run.engine.explain(run.last.status)).toMatch(/no carrier phase.*--method paper works/);
+  });
+
+  it('offers the paper’s method only to data that has its GPS L1 and L2', () => {
+    const [calibrated, paper] = (['calibrated', 'paper'] as const).map((method) => {
+      const { engine, last } = new Run({ method }).feed(records, ({ satellites }) => {
+        for (const one of satellites) {
+          one.signals = one.signals.filter(({ code }) => '15'.includes(code[0]));
+          for (const signal of one.signals) signal.phaseRange = NaN;
+        }
+      });
+      return engine.explain(last.status);
+    });
+    expect(calibrated).toMatch(/no carrier phase/);
+    expect(calibrated).not.toMatch(/paper/);
+    expect(paper).toMatch(/needs GPS on L1 and L2/);
   });
 });
 

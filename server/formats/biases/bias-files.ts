@@ -1,14 +1,17 @@
-import { isSystem, systemOf, type SignalCode, type System } from '../../gnss/signals.js';
+import { isSystem, type SignalCode, type System } from '../../gnss/signals.js';
 import { DAY_SECONDS, type GpsSeconds } from '../../gnss/time.js';
 import { InputError } from '../../input-error.js';
-import { calendarToGps } from '../calendar.js';
-import { DamagedRecord, LineSplitter } from '../lines.js';
-import type { BiasEntry, BiasFile } from './bias-table.js';
+import { calendarToGps, type CalendarTime } from '../calendar.js';
+import { DamagedRecord, hasLabel, LineSplitter } from '../lines.js';
+import type { BiasEntry, BiasFile, Interval } from './bias-entry.js';
+import { DOMES_NUMBER, type ListedStation } from './station-names.js';
+import { withoutZeroPairs } from './zero-pairs.js';
 
-/** Real satellite biases stay within a few hundred. */
+/** Real biases stay within a few hundred. */
 const MAX_BIAS_NS = 10_000;
+const ALWAYS: Interval = { from: -Infinity, until: Infinity };
 const SINEX_TIME = String.raw`(\d{2,4}:\d{3}:\d{5})`;
-const SINEX_VALUES = new RegExp(String.raw`^ *${SINEX_TIME} +${SINEX_TIME} +(\S+) +(\S+)`);
+const SINEX_VALUES = new RegExp(String.raw`^ *${SINEX_TIME} +${SINEX_TIME} +(\S+) +(\S+) *(\S*)`);
 
 /** C2 is L2C on GPS, and the open code on GLONASS. */
 const DCB_SIGNALS: Record<string, Partial<Record<System, [SignalCode, SignalCode]>>> = {
@@ -22,6 +25,26 @@ function biasSeconds(text: string): number {
   if (!(Math.abs(nanoseconds) < MAX_BIAS_NS))
     throw new DamagedRecord(`"${text.slice(0, 30)}" is not a bias in nanoseconds`);
   return nanoseconds * 1e-9;
+}
+
+/** A σ that is missing or unreadable is no reason to refuse a value. */
+function sigmaSeconds(text = ''): number {
+  const nanoseconds = Math.abs(Number(text.replace(/D/i, 'E')));
+  return nanoseconds < MAX_BIAS_NS ? nanoseconds * 1e-9 : 0;
+}
+
+function listedStation(text: string): ListedStation {
+  return { name: text.trim().split(' ')[0], domes: DOMES_NUMBER.exec(text)?.[0] };
+}
+
+/** For a receiver's line: one of some hundred other stations' must not cost the whole file. */
+function unlessDamaged(read: () => BiasEntry | null): BiasEntry | null {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof DamagedRecord) return null;
+    throw error;
+  }
 }
 
 function dayOfYear(year: number, day: number): GpsSeconds {
@@ -52,8 +75,8 @@ function collectEntries(
   });
   splitter.push(bytes);
   splitter.end();
-  if (file.entries.length === 0) throw new InputError('it holds no code biases of satellites');
-  return file;
+  if (file.entries.length === 0) throw new InputError('it holds no code biases');
+  return withoutZeroPairs(file);
 }
 
 /** All zeros leave that end of the interval open. */
@@ -65,36 +88,40 @@ function sinexTime(text: string, open: number): GpsSeconds {
 /** A line of the BIAS/SOLUTION block (SINEX BIAS 1.00, section 4.8). */
 function sinexEntry(text: string): BiasEntry | null {
   const kind = text.slice(1, 5).trim();
-  const satellite = text.slice(11, 14);
+  const owner = text.slice(11, 14).trim() || text.slice(6, 10).trim();
+  const station = text.slice(15, 24).trim();
   const [first, second] = [text.slice(25, 29).trim(), text.slice(30, 34).trim()];
   if (text.startsWith('*') || !text.trim() || kind === 'ISB') return null;
   const values = SINEX_VALUES.exec(text.slice(34));
   if (!values || !['DSB', 'DCB', 'OSB'].includes(kind))
     throw new DamagedRecord('it is not a DSB or OSB entry');
-  const isStation = text.slice(15, 24).trim() !== '';
-  if (isStation || !isSystem(satellite[0]) || !/^.\d\d$/.test(satellite) || !first.startsWith('C'))
-    return null;
-  const [, from, until, unit, value] = values;
+  // A station's bias towards a single satellite is passed over.
+  const isOwned = station ? isSystem(owner) : isSystem(owner[0]) && /^.\d\d$/.test(owner);
+  if (!isOwned || !first.startsWith('C')) return null;
+  const [, from, until, unit, value, sigma] = values;
   if (unit !== 'ns') throw new DamagedRecord(`its unit is "${unit.slice(0, 30)}", not ns`);
   if (!/^C\d[A-Z]$/.test(first) || (kind !== 'OSB' && !/^C\d[A-Z]$/.test(second))) {
     throw new DamagedRecord('it does not name its signals');
   }
   return {
-    satellite,
+    owner,
+    station: station ? listedStation(station) : undefined,
     first: first.slice(1),
     second: kind === 'OSB' ? null : second.slice(1),
     seconds: biasSeconds(value),
+    sigmaSeconds: sigmaSeconds(sigma),
     from: sinexTime(from, -Infinity),
     until: sinexTime(until, Infinity),
   };
 }
 
-/** The satellites' code biases, differential (DSB) or observable-specific (OSB). */
+/** The satellites' and receivers' code biases, differential (DSB) or observable-specific (OSB). */
 export function parseBiasSinex(bytes: Uint8Array): BiasFile {
   let inSolution = false;
   const parse = (text: string): BiasEntry | null => {
-    if (!/^[+-]BIAS\/SOLUTION/.test(text)) return inSolution ? sinexEntry(text) : null;
-    inSolution = text.startsWith('+');
+    if (/^[+-]BIAS\/SOLUTION/.test(text)) inSolution = text.startsWith('+');
+    else if (inSolution)
+      return text.slice(15, 24).trim() ? unlessDamaged(() => sinexEntry(text)) : sinexEntry(text);
     return null;
   };
   const file = collectEntries(bytes, parse, /^[%-]/);
@@ -104,7 +131,7 @@ export function parseBiasSinex(bytes: Uint8Array): BiasFile {
 }
 
 /** The month, or the 30 days, that a DCB file's title names. */
-function dcbInterval(title: string): { from: GpsSeconds; until: GpsSeconds } | null {
+function dcbInterval(title: string): Interval | null {
   const monthly = /YEAR(?:-MONTH)? (\d+)(?:-|, MONTH )(\d+)/.exec(title);
   if (monthly) {
     const [year, month] = [Number(monthly[1]), Number(monthly[2])];
@@ -117,21 +144,74 @@ function dcbInterval(title: string): { from: GpsSeconds; until: GpsSeconds } | n
   return { from: until - 30 * DAY_SECONDS, until };
 }
 
-/** CODE's P1-P2, P1-C1 and P2-C2 files. A receiver's line starts with a bare system letter, and is passed over. */
+/** A line of CODE's kind: whose bias it is, the value and its σ. Null for a constellation that has no such kind. */
+function dcbEntry(
+  kind: string,
+  owner: string,
+  station: string,
+  numbers: string,
+  interval: Interval,
+): BiasEntry | null {
+  const system = owner[0];
+  const signals = isSystem(system) ? DCB_SIGNALS[kind]?.[system] : undefined;
+  if (!signals) return null;
+  const [value, sigma] = numbers.trim().split(/ +/);
+  return {
+    owner,
+    station: station.trim() ? listedStation(station) : undefined,
+    first: signals[0],
+    second: signals[1],
+    seconds: biasSeconds(value),
+    sigmaSeconds: sigmaSeconds(sigma),
+    ...interval,
+  };
+}
+
+/** CODE's P1-P2, P1-C1 and P2-C2 files. A receiver's line has a bare system letter, or in old files none. */
 export function parseCodeDcb(bytes: Uint8Array): BiasFile {
   let kind = '';
-  let interval = { from: -Infinity, until: Infinity };
+  let interval = ALWAYS;
   const parse = (text: string): BiasEntry | null => {
-    if (!/^[A-Z]\d\d /.test(text)) {
-      kind = /P1-P2|P1-C1|P2-C2/.exec(text)?.[0] ?? kind;
-      interval = dcbInterval(text) ?? interval;
-      return null;
-    }
-    const [satellite, value = ''] = text.split(/ +/);
-    const signals = DCB_SIGNALS[kind]?.[systemOf(satellite)];
-    return signals
-      ? { satellite, first: signals[0], second: signals[1], seconds: biasSeconds(value), ...interval }
-      : null;
+    if (/^[A-Z]\d\d /.test(text)) return dcbEntry(kind, text.slice(0, 3), '', text.slice(3), interval);
+    const receiver = /^([A-Z ]) {3,5}(\w{4,9}(?: +\d{5}[MS]\d{3})?) +([+-]?\d*\.\d.*)/.exec(text);
+    if (receiver)
+      return unlessDamaged(() =>
+        dcbEntry(kind, receiver[1].trim() || 'G', receiver[2], receiver[3], interval),
+      );
+    kind = /P1-P2|P1-C1|P2-C2/.exec(text)?.[0] ?? kind;
+    interval = dcbInterval(text) ?? interval;
+    return null;
   };
   return collectEntries(bytes, parse, /\.\d+ +[\d.]+ *$|^ *$/);
+}
+
+function mapTime(text: string): GpsSeconds {
+  return calendarToGps(text.trim().split(/ +/, 6).map(Number) as CalendarTime, 'gps');
+}
+
+/** The P1-P2 biases in the header of an IONEX file (IONEX 1.0, appendix B). A blank system letter is GPS. */
+export function parseIonexBiases(bytes: Uint8Array): BiasFile {
+  const end = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).indexOf('END OF HEADER');
+  const interval = { ...ALWAYS };
+  const observables = new Map<string, SignalCode[]>();
+  const parse = (text: string): BiasEntry | null => {
+    const system = text.slice(3, 4).trim() || 'G';
+    if (hasLabel(text, 'EPOCH OF FIRST MAP')) interval.from = mapTime(text);
+    else if (hasLabel(text, 'EPOCH OF LAST MAP')) interval.until = mapTime(text);
+    else if (hasLabel(text, 'PRN / BIAS / RMS')) {
+      return dcbEntry('P1-P2', system + text.slice(4, 6).replace(' ', '0'), '', text.slice(6, 60), interval);
+    } else if (hasLabel(text, 'STATION / BIAS / RMS')) {
+      return unlessDamaged(() => dcbEntry('P1-P2', system, text.slice(6, 26), text.slice(26, 60), interval));
+    }
+    // CODE says which signals each receiver's value is really for.
+    const named = /^Reference observables for (\w{4}).*\((\w)\): C(\d[A-Z])-C(\d[A-Z])/.exec(text);
+    if (named) observables.set(named[2] + named[1], named.slice(3));
+    return null;
+  };
+  const file = collectEntries(end < 0 ? bytes : bytes.subarray(0, end), parse, /^ *$/);
+  for (const entry of file.entries) {
+    const signals = entry.station && observables.get(entry.owner + entry.station.name);
+    if (signals) [entry.first, entry.second] = signals;
+  }
+  return file;
 }

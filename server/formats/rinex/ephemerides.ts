@@ -1,5 +1,11 @@
 /** Navigation records (RINEX 3.05, tables A6 to A18) as ephemerides. */
-import type { GlonassEphemeris, GroupDelays, KeplerEphemeris, Vector3 } from '../../gnss/ephemeris.js';
+import type {
+  GlonassEphemeris,
+  GroupDelays,
+  KeplerEphemeris,
+  SatelliteClock,
+  Vector3,
+} from '../../gnss/ephemeris.js';
 import { systemOf, type SatelliteId, type System } from '../../gnss/signals.js';
 import { BEIDOU_LAG_SECONDS, nearestInPeriod, WEEK_SECONDS, type GpsSeconds } from '../../gnss/time.js';
 import { DamagedRecord } from '../lines.js';
@@ -13,6 +19,11 @@ const GALILEO_INAV_SOURCES = 0b101;
 const QZSS_HEALTH_MASK = 0b101110;
 /** Writers put 0.999999999999e9 for a delay that they do not know. */
 const MAX_GROUP_DELAY_SECONDS = 1e-6;
+
+/** The clock's reference time is taken for the orbit's, as every constellation sends them alike. */
+function clockOf([[offset, drift]]: OrbitLines): SatelliteClock | undefined {
+  return Number.isFinite(offset + drift) ? { offset, drift } : undefined;
+}
 
 function groupDelays(system: System, lines: OrbitLines): GroupDelays {
   const [, , first, second] = lines[6];
@@ -54,6 +65,7 @@ export function keplerEphemeris(
     satellite,
     referenceTime: nearestInPeriod(toe, WEEK_SECONDS, clockTime),
     healthy: (system === 'J' ? health & QZSS_HEALTH_MASK : health) === 0,
+    clock: clockOf(lines),
     toeSecondOfWeek,
     sqrtSemiMajorAxis,
     eccentricity,
@@ -104,6 +116,7 @@ export function glonassEphemeris(
     satellite,
     referenceTime: clockTime,
     healthy: health === 0,
+    clock: clockOf(lines),
     channel,
     position,
     velocity,

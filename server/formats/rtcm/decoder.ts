@@ -11,7 +11,7 @@ import { decodeMsm, msmLevel } from './msm.js';
 import type { ObservationMessage } from './observation-message.js';
 import { SignalTracker } from './signal-tracker.js';
 import { decodeEquipment, decodeReferencePoint, decodeSystemDate } from './station-messages.js';
-import { StreamClock } from './stream-clock.js';
+import { type Calendar, StreamClock } from './stream-clock.js';
 import { StreamWarnings } from './stream-warnings.js';
 import { decodeVtecHarmonics, isIgsVtec } from './vtec-harmonics.js';
 import { WeekNumbers } from './week-numbers.js';
@@ -56,6 +56,7 @@ export class RtcmDecoder implements RecordReader {
   private undated: (KeplerEphemeris | GlonassEphemeris)[] = [];
   private hasAntennaFrom1033 = false;
   private readonly clock: StreamClock;
+  private readonly calendar: Calendar | undefined;
   private readonly weekNumbers = new WeekNumbers();
   private readonly signals = new SignalTracker();
   private readonly warnings = new StreamWarnings((message) =>
@@ -67,10 +68,15 @@ export class RtcmDecoder implements RecordReader {
     steppedBack: (seconds) => this.warnings.steppedBack(seconds),
   });
 
-  /** `near` is when the data starts, to within three days: observations carry only the time of week. */
-  constructor({ near }: { near: Date }) {
+  /**
+   * `near` is when the data starts, to within three days: observations carry only the time of week.
+   * A live stream's `calendar` chooses the week instead, and its epochs may then go back in time.
+   */
+  constructor({ near, calendar }: { near: Date; calendar?: Calendar }) {
     if (Number.isNaN(near.getTime())) throw new RangeError('near is not a valid date');
-    this.clock = new StreamClock(near);
+    this.calendar = calendar;
+    this.clock = new StreamClock(near, calendar);
+    this.epochs.isLive = calendar !== undefined;
   }
 
   push(bytes: Uint8Array): GnssRecord[] {
@@ -165,6 +171,8 @@ export class RtcmDecoder implements RecordReader {
   private onEphemeris(ephemeris: KeplerEphemeris | GlonassEphemeris | null): boolean {
     if (!ephemeris) return false;
     const { clock } = this;
+    if (ephemeris.kind === 'kepler')
+      this.calendar?.hearEphemeris(ephemeris.satellite, ephemeris.referenceTime);
     if (ephemeris.kind === 'glonass') {
       this.signals.learnChannel(ephemeris.satellite, ephemeris.channel);
     } else if (!clock.isSet) {
@@ -200,7 +208,7 @@ export class RtcmDecoder implements RecordReader {
     this.records.push({ kind: 'ephemeris', ephemeris });
 
     const offset = satellite.startsWith('G') ? this.weekNumbers.commonOffset('G') : null;
-    if (offset && offset.satellites >= WITNESSES_OF_A_WRONG_DATE) {
+    if (!this.calendar && offset && offset.satellites >= WITNESSES_OF_A_WRONG_DATE) {
       const { reference } = this.clock;
       this.warnings.date(gpsToUnixMs(reference + offset.weeks * WEEK_SECONDS), gpsToUnixMs(reference));
     }
@@ -229,8 +237,10 @@ export class RtcmDecoder implements RecordReader {
 
   private onSystemDate(bits: BitReader): boolean {
     const dateMs = decodeSystemDate(bits);
-    if (dateMs !== null && this.clock.isSet) this.warnings.date(dateMs, gpsToUnixMs(this.clock.reference));
-    return dateMs !== null;
+    if (dateMs === null) return false;
+    if (this.calendar) this.calendar.hearDate(dateMs);
+    else if (this.clock.isSet) this.warnings.date(dateMs, gpsToUnixMs(this.clock.reference));
+    return true;
   }
 
   private onHarmonics(bits: BitReader): boolean {

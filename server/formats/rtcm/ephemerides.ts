@@ -1,11 +1,16 @@
-import type { GlonassEphemeris, GroupDelays, KeplerEphemeris, Vector3 } from '../../gnss/ephemeris.js';
+import {
+  type GlonassEphemeris,
+  GROUP_DELAY_NAMES,
+  type GroupDelays,
+  type KeplerEphemeris,
+  type Vector3,
+} from '../../gnss/ephemeris.js';
 import { satelliteId } from '../../gnss/signals.js';
 import { BEIDOU_LAG_SECONDS, DAY_SECONDS, WEEK_SECONDS, type GpsSeconds } from '../../gnss/time.js';
 import type { BitReader } from './bit-reader.js';
 import { type Field, type FieldName, KEPLER_LAYOUTS, type KeplerLayout } from './kepler-layouts.js';
 import { glonassChannelOf } from './observation-message.js';
 
-const GROUP_DELAY_NAMES = ['tgd', 'bgdE5a', 'bgdE5b', 'tgd1', 'tgd2'] as const;
 const GLONASS_BITS = 348;
 const GLONASS_TB_UNIT_SECONDS = 900;
 
@@ -35,19 +40,21 @@ function readFields(fields: Field[], bits: BitReader): boolean {
  * plain wrong.
  */
 export function decodeKepler(layout: KeplerLayout, bits: BitReader): KeplerEphemeris | null {
-  for (const name of GROUP_DELAY_NAMES) values[name] = NaN;
+  const delayNames = GROUP_DELAY_NAMES[layout.system];
+  for (const name of delayNames) values[name] = NaN;
   if (!readFields(layout.fields, bits)) return null;
   const { number, toeSecondOfWeek, sqrtSemiMajorAxis } = values;
   if (number === 0 || toeSecondOfWeek >= WEEK_SECONDS || !isOrbitRadius(sqrtSemiMajorAxis ** 2)) return null;
 
   const groupDelays: GroupDelays = {};
-  for (const name of GROUP_DELAY_NAMES) if (!Number.isNaN(values[name])) groupDelays[name] = values[name];
+  for (const name of delayNames) if (!Number.isNaN(values[name])) groupDelays[name] = values[name];
   const lagSeconds = layout.system === 'C' ? BEIDOU_LAG_SECONDS : 0;
   return {
     kind: 'kepler',
     satellite: satelliteId(layout.system, number),
     referenceTime: (layout.firstWeek + values.week) * WEEK_SECONDS + toeSecondOfWeek + lagSeconds,
     healthy: (values.health & layout.unhealthyBits) === 0,
+    clock: { offset: values.af0, drift: values.af1 },
     toeSecondOfWeek,
     sqrtSemiMajorAxis,
     eccentricity: values.eccentricity,
@@ -85,6 +92,10 @@ export function decodeGlonassEphemeris(bits: BitReader): GlonassEphemeris | null
     position[axis] = bits.signMagnitude(27) * 2 ** -11 * 1000;
     lunisolarAcceleration[axis] = bits.signMagnitude(5) * 2 ** -30 * 1000;
   }
+  bits.skip(1); // P3
+  const drift = bits.signMagnitude(11) * 2 ** -40; // γn
+  bits.skip(2 + 1); // P, ln
+  const offset = -bits.signMagnitude(22) * 2 ** -30; // τn is how far the clock is behind
   if (number === 0 || channel === null || referenceTime > DAY_SECONDS) return null;
   if (!isOrbitRadius(Math.hypot(...position))) return null;
   const satellite = satelliteId('R', number);
@@ -93,6 +104,7 @@ export function decodeGlonassEphemeris(bits: BitReader): GlonassEphemeris | null
     satellite,
     referenceTime,
     healthy,
+    clock: { offset, drift },
     channel,
     position,
     velocity,

@@ -7,6 +7,8 @@ const TRUSTED_INTERVALS = 2.5;
 const ASSUMED_INTERVAL_MS = 30_000;
 /** A doubted time is confirmed by a later one within this. A step back of up to this is repeated data. */
 const NEIGHBOURHOOD_MS = HOUR_MS;
+/** In a live stream, a message this far behind is merely late, or from a constellation whose skew is not yet known. */
+const LATE_MS = 20_000;
 const MAX_DOUBTED_EPOCHS = 8;
 const MAX_MESSAGES_PER_EPOCH = 128;
 /** How long a type stays known for clearing the flag before its epoch is over. */
@@ -35,6 +37,8 @@ export interface EpochSink {
 export class EpochAssembler {
   /** Messages that came too late for their epoch, or at a time that nothing confirmed. */
   droppedMessages = 0;
+  /** A confirmed step back is then delivered as it is: the time before it may have been the wrong one. */
+  isLive = false;
   private open: PendingEpoch | null = null;
   private doubted: PendingEpoch[] = [];
   private lastTimeMs = NaN;
@@ -136,7 +140,8 @@ export class EpochAssembler {
   /** Null for a time that has been delivered. */
   private epochAt(timeMs: number): PendingEpoch | null {
     if (timeMs === this.open?.timeMs) return this.open;
-    if (followsClosely(timeMs - 1, this.open?.timeMs ?? this.lastTimeMs)) return null;
+    const behindMs = (this.open?.timeMs ?? this.lastTimeMs) - timeMs;
+    if (behindMs >= 0 && behindMs < (this.isLive ? LATE_MS : NEIGHBOURHOOD_MS)) return null;
     if (this.isInStep(timeMs)) {
       this.close();
       this.dropDoubted();
@@ -174,7 +179,7 @@ export class EpochAssembler {
     this.dropDoubted();
     // An empty epoch does not move the stream's time: were it wrong, sound epochs would pass for repeats.
     if (!hasObservations(epoch)) return this.sink.epoch(epoch.timeMs / 1000, epoch.messages);
-    if (epoch.timeMs <= this.lastTimeMs) {
+    if (epoch.timeMs <= this.lastTimeMs && !this.isLive) {
       this.sink.steppedBack((this.lastTimeMs - epoch.timeMs) / 1000);
       const periodMs = epoch.hasDay ? WEEK_MS : DAY_MS;
       epoch.timeMs += (Math.floor((this.lastTimeMs - epoch.timeMs) / periodMs) + 1) * periodMs;

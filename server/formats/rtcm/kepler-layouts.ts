@@ -4,9 +4,9 @@ import type { System } from '../../gnss/signals.js';
 
 export type Element = Exclude<
   keyof KeplerEphemeris,
-  'kind' | 'satellite' | 'referenceTime' | 'healthy' | 'groupDelays'
+  'kind' | 'satellite' | 'referenceTime' | 'healthy' | 'groupDelays' | 'clock'
 >;
-export type FieldName = Element | keyof GroupDelays | 'number' | 'week' | 'health';
+export type FieldName = Element | keyof GroupDelays | 'number' | 'week' | 'health' | 'af0' | 'af1';
 
 export interface Field {
   /** Null for a field that TEC has no use for. */
@@ -60,7 +60,10 @@ const GPS: KeplerLayout = {
     uint('week', 10),
     unused(4 + 2), // URA, code on L2
     semicircles('inclinationRate', 14, 2 ** -43),
-    unused(8 + 16 + 8 + 16 + 22 + 10), // IODE, toc, af2, af1, af0, IODC
+    unused(8 + 16 + 8), // IODE, toc, af2
+    int('af1', 16, 2 ** -43),
+    int('af0', 22, 2 ** -31),
+    unused(10), // IODC
     ...orbit(16, 2 ** -5, 2 ** -29, uint('toeSecondOfWeek', 16, 16)),
     int('tgd', 8, 2 ** -31),
     uint('health', 6),
@@ -75,7 +78,9 @@ const NAVIC: KeplerLayout = {
   fields: [
     uint('number', 6),
     uint('week', 10),
-    unused(22 + 16 + 8 + 4 + 16), // af0, af1, af2, URA, toc
+    int('af0', 22, 2 ** -31),
+    int('af1', 16, 2 ** -43),
+    unused(8 + 4 + 16), // af2, URA, toc
     int('tgd', 8, 2 ** -31),
     semicircles('meanMotionCorrection', 22, 2 ** -41),
     unused(8 + 10), // IODEC, reserved
@@ -108,7 +113,10 @@ const BEIDOU: KeplerLayout = {
     uint('week', 13),
     unused(4), // URAI
     semicircles('inclinationRate', 14, 2 ** -43),
-    unused(5 + 17 + 11 + 22 + 24 + 5), // AODE, toc, a2, a1, a0, AODC
+    unused(5 + 17 + 11), // AODE, toc, a2
+    int('af1', 22, 2 ** -50),
+    int('af0', 24, 2 ** -33),
+    unused(5), // AODC
     ...orbit(18, 2 ** -6, 2 ** -31, uint('toeSecondOfWeek', 17, 8)),
     int('tgd1', 10, 1e-10),
     int('tgd2', 10, 1e-10),
@@ -123,7 +131,10 @@ const QZSS: KeplerLayout = {
   unhealthyBits: 0b101110,
   fields: [
     uint('number', 4),
-    unused(16 + 8 + 16 + 22 + 8), // toc, af2, af1, af0, IODE
+    unused(16 + 8), // toc, af2
+    int('af1', 16, 2 ** -43),
+    int('af0', 22, 2 ** -31),
+    unused(8), // IODE
     ...orbit(16, 2 ** -5, 2 ** -29, uint('toeSecondOfWeek', 16, 16)),
     semicircles('inclinationRate', 14, 2 ** -43),
     unused(2), // code on L2
@@ -141,7 +152,9 @@ function galileo(...tail: Field[]): KeplerLayout {
     uint('week', 12),
     unused(10 + 8), // IODnav, SISA
     semicircles('inclinationRate', 14, 2 ** -43),
-    unused(14 + 6 + 21 + 31), // toc, af2, af1, af0
+    unused(14 + 6), // toc, af2
+    int('af1', 21, 2 ** -46),
+    int('af0', 31, 2 ** -34),
     ...orbit(16, 2 ** -5, 2 ** -29, uint('toeSecondOfWeek', 14, 60)),
     int('bgdE5a', 10, 2 ** -32),
     ...tail,

@@ -1,6 +1,7 @@
 /** Bias and IONEX files, which are small enough to read whole. */
-import { parseBiasSinex, parseCodeDcb } from '../../formats/biases/bias-files.js';
-import { BiasTable, type BiasFile } from '../../formats/biases/bias-table.js';
+import { parseBiasSinex, parseCodeDcb, parseIonexBiases } from '../../formats/biases/bias-files.js';
+import type { BiasFile } from '../../formats/biases/bias-entry.js';
+import { BiasTable } from '../../formats/biases/bias-table.js';
 import { FORMAT_NAMES, type FileFormat } from '../../formats/identify.js';
 import { parseIonex, type IonexMaps } from '../../formats/ionex.js';
 import type { SatelliteBiases } from '../../gnss/satellite-biases.js';
@@ -39,12 +40,15 @@ async function readProduct<Product extends { warnings: string[] }>(
   }
 }
 
-/** Reads Bias-SINEX and CODE DCB files, compressed or not. `warnings` tell of files that are cut off. */
+/** Reads Bias-SINEX, CODE DCB and IONEX files, compressed or not. `warnings` tell of what cannot be used. */
 export async function readBiasFiles(paths: string[]): Promise<SatelliteBiases & { warnings: string[] }> {
-  const parsers = { 'bias-sinex': parseBiasSinex, 'code-dcb': parseCodeDcb };
-  const files: BiasFile[] = [];
-  for (const path of paths) files.push(await readProduct(path, 'a Bias-SINEX or CODE DCB file', parsers));
-  const table = new BiasTable(files.map((file) => file.entries));
+  const parsers = { 'bias-sinex': parseBiasSinex, 'code-dcb': parseCodeDcb, ionex: parseIonexBiases };
+  const files: (BiasFile & { name: string })[] = [];
+  for (const path of paths) {
+    const file = await readProduct(path, 'a Bias-SINEX, CODE DCB or IONEX file', parsers);
+    files.push({ ...file, name: displayName(path) });
+  }
+  const table = new BiasTable(files);
   return Object.assign(table, { warnings: files.flatMap((file) => file.warnings) });
 }
 

@@ -11,6 +11,8 @@ const REFRESH_SECONDS = 10;
 /** Azimuth near the zenith, and longitude near a pole, turn too fast for that. */
 const MAX_SMOOTH_ANGLE: Degrees = 80;
 
+type Orbits = Pick<EphemerisPool, 'position'>;
+
 const wrapped = (angle: Degrees): Degrees => angle - 360 * Math.round(angle / 360);
 
 /** Where one satellite is in a station's sky. Every value is NaN while the orbit or the position is unknown. */
@@ -61,7 +63,7 @@ export class LinkGeometry {
     return Math.abs(lon) > 180 ? wrapped(lon) : lon;
   }
 
-  update(time: GpsSeconds, horizon: Horizon | null, orbits: EphemerisPool): void {
+  update(time: GpsSeconds, horizon: Horizon | null, orbits: Orbits): void {
     if (horizon !== this.horizon) {
       this.exactTime = this.pierce.time = NaN;
       this.horizon = horizon;
@@ -72,7 +74,7 @@ export class LinkGeometry {
     this.mapping = this.exactMapping + this.mappingStep * this.steps;
   }
 
-  private compute(time: GpsSeconds, orbits: EphemerisPool): void {
+  private compute(time: GpsSeconds, orbits: Orbits): void {
     const { horizon, shell } = this;
     const ecef = horizon === null ? null : orbits.position(this.satellite, time);
     if (horizon === null || ecef === null) {

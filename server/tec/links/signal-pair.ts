@@ -1,8 +1,8 @@
 import { tecuPerMeter } from '../../../shared/delay.js';
 import type { Meters, Tecu } from '../../../shared/units.js';
+import { broadcastBias } from '../../gnss/broadcast-biases.js';
 import type { SignalObservation } from '../../gnss/records.js';
 import { carrierHz, type SatelliteId, type SignalCode, systemOf } from '../../gnss/signals.js';
-import { hasBroadcastBias } from '../calibration/bias-prior.js';
 
 /** Two signals of one satellite on different carriers. */
 export interface SignalPair {
@@ -17,7 +17,7 @@ export interface SignalPair {
 }
 
 /** Tracking modes, best first: those that broadcast biases refer to, then pilots, then data channels. */
-const MODES = 'WPYCLQXSIDBAZMN';
+const MODES = 'WPYCELQXSIDBAZMN';
 const RANK_NO_PHASE = 1e6;
 const RANK_NO_BROADCAST_BIAS = 1e5;
 /** Closer carriers, such as B1I and B1C, magnify the noise so much that nothing is left of the signal. */
@@ -44,6 +44,7 @@ export function bestPair(
   signals: SignalObservation[],
   glonassChannel: number | null,
 ): SignalPair | null {
+  const tracked = signals.map(({ code }) => code);
   let best: SignalPair | null = null;
   let bestRank = Infinity;
   for (const higher of signals) {
@@ -53,7 +54,7 @@ export function bestPair(
       if (!pair) continue;
       const rank =
         (Number.isNaN(higher.phaseRange + lower.phaseRange) ? RANK_NO_PHASE : 0) +
-        (hasBroadcastBias(satellite, pair) ? 0 : RANK_NO_BROADCAST_BIAS) +
+        (broadcastBias(satellite, higher.code, lower.code, tracked) ? 0 : RANK_NO_BROADCAST_BIAS) +
         Math.round(pair.tecuPerMeter * 10) * 100 +
         modeRank(higher.code) +
         modeRank(lower.code) * 2;

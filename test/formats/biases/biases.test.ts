@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import type { SatelliteBiases } from '../../../server/gnss/satellite-biases.js';
+import type { SatelliteBiases, StationNames } from '../../../server/gnss/satellite-biases.js';
+import type { System } from '../../../server/gnss/signals.js';
 import { unixMsToGps } from '../../../server/gnss/time.js';
 import { readBiasFiles } from '../../../server/sources/files/file.js';
 import { median } from '../../../shared/statistics.js';
@@ -65,13 +66,13 @@ describe('Bias-SINEX', () => {
 
   it.each([
     [text.replace('-7.0000', '-7,0000'), /line 4 is damaged: "-7,0000"/],
-    [biasSinexText([['DSB', 'G02 MADE', 'C1W-C2W', 99]]), /no code biases of satellites/],
-    [ionexText(), /expected a Bias-SINEX or CODE DCB file, but it is an IONEX/],
+    [biasSinexText([['DSB', 'G02 MADE', 'C1W-C2W', 99]]), /no code biases/],
+    [ionexText(), /no code biases/],
   ])('refuses a bad file (%#)', (content, cause) => expect(load(content)).rejects.toThrow(cause));
 });
 
 describe('CODE DCB', () => {
-  it('chains its three kinds for GPS and GLONASS, without receivers', async () => {
+  it('chains its three kinds for GPS and GLONASS', async () => {
     const biases = await load(
       dcbText('P1-P2', ['G01   -7.000  0.010', 'R02   3.000  0.010', 'G     MADE 12345M001   50.000  0.100']),
       dcbText('P1-C1', ['G01   1.500  0.010', 'R02   0.500  0.010'], 'YEAR-MONTH 22-03'),
@@ -83,7 +84,105 @@ describe('CODE DCB', () => {
   });
 });
 
+describe('a pair that is zero', () => {
+  const absolute = (satellite: string, values: Record<string, number>) =>
+    Object.entries(values).map(
+      ([code, ns]) => ['OSB', satellite, code, ns] as [string, string, string, number],
+    );
+
+  it('for a whole constellation is no measurement, and nor is what rests on it', async () => {
+    const biases = await load(
+      biasSinexText([
+        ...absolute('G01', { C1C: -1.5, C1W: 0, C2W: 0, C5Q: 2 }),
+        ...absolute('G02', { C1C: 0.5, C1W: 0, C2W: 0 }),
+        ...absolute('E01', { C1C: 0, C5Q: 0 }),
+        ...absolute('E02', { C1C: 2, C5Q: 3 }),
+        ['DSB', 'C20', 'C2I-C6I', 0],
+      ]),
+    );
+    const links = ['G01 1W-2W', 'G01 1C-2W', 'G01 1C-5Q', 'C20 2I-6I', 'G01 1C-1W', 'E01 1C-5Q', 'E02 1C-5Q'];
+    expect(links.map((link) => nanoseconds(biases, link))).toEqual([null, null, null, null, -1.5, 0, -1]);
+    expect(biases.warnings).toEqual([
+      expect.stringContaining('zero for every satellite on G 1W-2W, C 2I-6I.'),
+    ]);
+  });
+});
+
+describe('a receiver’s bias', () => {
+  const receiver = (biases: SatelliteBiases, station: StationNames, days = 0) =>
+    biases.receiverDifference!(station, 'G', '1W', '2W', MADE_START + days * 86_400);
+  const satellites = (shift: number) =>
+    [1, 2, 3].map((number) => `G0${number}   ${(number + shift).toFixed(3)}  0.010`);
+  const listing = dcbText('P1-P2', [...satellites(0), 'G     MADE 12345M001   50.000  0.100']);
+
+  it.each([
+    [{ names: ['made'] }, true],
+    [{ names: ['MADE00BRA'], markerNumber: '12345M001' }, true],
+    [{ names: ['MADE00BRA0'], markerNumber: 'unknown' }, true],
+    [{ names: ['The roof', 'made0630.22o'] }, true],
+    [{ names: ['MADE'], markerNumber: '54321M001' }, false],
+    [{ names: ['MADEIRA'] }, false],
+    [{ names: ['ELSE', 'MADE'] }, false],
+    [{ names: [] }, false],
+  ])('is found for %j: %s', async (station, isFound) => {
+    expect(receiver(await load(listing), station)?.seconds).toEqual(
+      isFound ? expect.closeTo(50e-9, 15) : undefined,
+    );
+  });
+
+  it('tells long names apart, and is less sure outside its dates', async () => {
+    const biases = await load(biasSinexText([['DSB', 'G   MADE00BRA', 'C1W-C2W', 5]]));
+    const sigmas = [0, 10, 50].map((days) => receiver(biases, { names: ['MADE'] }, days)?.sigmaSeconds);
+    expect(sigmas).toEqual([expect.closeTo(1e-11, 13), expect.closeTo(6e-10, 11), undefined]);
+    expect(receiver(biases, { names: ['MADE00USA'] })).toBeNull();
+  });
+
+  it('is moved to the zero of the satellites that are in use', async () => {
+    const biases = await load(dcbText('P1-P2', satellites(4)), listing);
+    expect(nanoseconds(biases, 'G01 1W-2W')).toBe(5);
+    expect(receiver(biases, { names: ['MADE'] })!.seconds).toBeCloseTo(46e-9, 15);
+  });
+});
+
 describeWith(['reference data'], 'real products', () => {
+  // The values are as the files print them.
+  it.each([
+    ['2003-103/codg1030.03i', '2003-04-13', 'ASC1 G 1W-2W', -0.213, 'G01 1W-2W', -1.626],
+    ['2015-076/igsg0760.15i', '2015-03-17', 'ABMF G 1W-2W', -11.172, 'R24 1P-2P', 5.144],
+    ['2016-001/P1P21601_ALL.DCB.Z', '2016-01-01', 'ABMF R 1P-2P', 5.479, 'G01 1W-2W', -7.721],
+    [
+      '2024-010/CAS0OPSRAP_20240100000_01D_01D_DCB.BIA.gz',
+      '2024-01-10',
+      'BELE E 1X-5X',
+      9.969,
+      'C20 2I-6I',
+      10.369,
+    ],
+    [
+      '2021-078/COD0MGXFIN_20210780000_01D_01D_OSB.BIA',
+      '2021-03-19',
+      'ABMF G 1W-2W',
+      null,
+      'G01 1C-2W',
+      null,
+    ],
+  ])('%s gives receivers and satellites', async (file, day, station, receiverNs, link, satelliteNs) => {
+    const biases = await readBiasFiles([referencePath(`data/days/products-${file}`)]);
+    const time = unixMsToGps(Date.parse(day));
+    const [name, system, higher, lower] = station.split(/[ -]/);
+    const value = biases.receiverDifference!({ names: [name] }, system as System, higher, lower, time);
+    expect(value && Number((value.seconds * 1e9).toFixed(3))).toBe(receiverNs);
+    expect(nanoseconds(biases, link, time)).toBe(satelliteNs);
+  });
+
+  it('takes the signals that an IONEX header names for a receiver', async () => {
+    const biases = await readBiasFiles([referencePath('data/days/products-2020-001/codg0010.20i.Z')]);
+    const time = unixMsToGps(Date.parse('2020-01-01'));
+    const isListed = (higher: string) =>
+      biases.receiverDifference!({ names: ['ZIMM'] }, 'G', higher, '2W', time) !== null;
+    expect(['1C', '1W'].map(isListed)).toEqual([true, false]);
+  });
+
   it.each([
     [
       'products-2024-010',

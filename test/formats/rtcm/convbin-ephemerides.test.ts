@@ -15,16 +15,26 @@ const WEEK = 21;
 
 /** Our values by their place in a RINEX 3 navigation record (RINEX 3.04, tables A6 to A18). */
 function inRinexOrder(ephemeris: Ephemeris): (number | undefined)[] {
+  const { offset, drift } = ephemeris.clock!;
   if (ephemeris.kind === 'glonass') {
     const { position, velocity, lunisolarAcceleration, channel } = ephemeris;
     const axis = (i: number) =>
       [position[i], velocity[i], lunisolarAcceleration[i]].map((meters) => meters / 1000);
-    return [...new Array(3), ...axis(0), Number(!ephemeris.healthy), ...axis(1), channel, ...axis(2)];
+    return [
+      offset,
+      drift,
+      undefined,
+      ...axis(0),
+      Number(!ephemeris.healthy),
+      ...axis(1),
+      channel,
+      ...axis(2),
+    ];
   }
   const e = ephemeris;
   const { tgd, bgdE5a, bgdE5b, tgd1, tgd2 } = e.groupDelays;
   return [
-    new Array(4),
+    [offset, drift, undefined, undefined],
     [e.crs, e.meanMotionCorrection, e.meanAnomaly],
     [e.cuc, e.eccentricity, e.cus, e.sqrtSemiMajorAxis],
     [e.toeSecondOfWeek, e.cic, e.ascendingNode, e.cis],
