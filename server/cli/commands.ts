@@ -27,6 +27,11 @@ export const COMMANDS: Record<string, Entry> = {
     summary: 'validate a configuration without starting it',
     load: async () => (await import('./check.js')).checkCommand(),
   },
+  map: {
+    args: '<file...>',
+    summary: 'make maps of VTEC from several stations’ files, as IONEX',
+    load: async () => (await import('./map.js')).mapCommand(),
+  },
   mounts: {
     args: '<caster>',
     summary: "list a caster's streams, and which of them can give TEC",

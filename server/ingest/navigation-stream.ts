@@ -6,6 +6,7 @@ import type { NetworkSpec } from '../config/stations.js';
 import { navigationSink } from '../pipeline/navigation-files.js';
 import type { Sky } from '../pipeline/sky.js';
 import { Recorder } from '../sources/streams/recorder.js';
+import type { SharedDate } from './calendar.js';
 import { StreamFeed } from './stream-feed.js';
 
 const PROGRESS_STATUSES = ['connecting', 'waiting'];
@@ -19,7 +20,7 @@ export class NavigationStream {
 
   constructor(
     spec: NetworkSpec,
-    { date, record }: Pick<Config, 'date' | 'record'>,
+    { date, record, sharedDate }: Pick<Config, 'date' | 'record'> & { sharedDate: SharedDate },
     sky: Sky,
     parentLog: Logger,
   ) {
@@ -34,7 +35,7 @@ export class NavigationStream {
       record === undefined ? undefined : new Recorder(record, name, (problem) => log.warn(problem));
     this.feed = new StreamFeed(
       spec,
-      { date, position: () => null, recorder },
+      { date, sharedDate, position: () => null, recorder },
       {
         status: (status, message) => void (PROGRESS_STATUSES.includes(status) || report(message)),
         warn: (message) => log.warn(message),
