@@ -1,6 +1,14 @@
 import { InvalidArgumentError } from 'commander';
 import { errorMessage } from '../../shared/errors.js';
-import { numberBetween, oneOf, type Parser, toDate, toPosition } from '../config/values.js';
+import {
+  numberBetween,
+  oneOf,
+  type Parser,
+  toDate,
+  toDurationMs,
+  toPosition,
+  toTimeMs,
+} from '../config/values.js';
 
 function forCommander<T>(parse: Parser<T>): Parser<T> {
   return (text) => {
@@ -14,6 +22,8 @@ function forCommander<T>(parse: Parser<T>): Parser<T> {
 
 export const parsePosition = forCommander(toPosition);
 export const parseDate = forCommander(toDate);
+export const parseTime = forCommander(toTimeMs);
+export const parseDuration = forCommander(toDurationMs);
 
 export function parseNumber(min: number, max: number): Parser<number> {
   return forCommander(numberBetween(min, max));

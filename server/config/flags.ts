@@ -1,5 +1,3 @@
-export { type FileRunConfig, loadFileRunConfig } from './file-run.js';
-
 /** A command's options as commander gives them: in camel case, and still text. */
 export type Flags = Record<string, string | string[] | undefined>;
 export type Environment = Record<string, string | undefined>;

@@ -8,8 +8,6 @@ import { type TecSettings, tecSettings } from '../tec/settings.js';
 import { readCertificate } from './certificate.js';
 import type { Config, StationDefaults, StationEntry } from './schema.js';
 
-export { readCertificate };
-
 export interface NetworkSpec {
   kind: 'network';
   address: NetworkAddress;

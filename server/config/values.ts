@@ -1,6 +1,6 @@
 /** Values that flags, the environment and the configuration file write in the same way. */
 import { MAPPINGS } from '../../shared/mapping.js';
-import { DAY_MS, HOUR_MS, isoTime, type Position, UNIT_MS } from '../../shared/units.js';
+import { DAY_MS, HOUR_MS, isoTime, type Position, UNIT_MS, type UnixMs } from '../../shared/units.js';
 import { isSystem, type System, SYSTEMS } from '../gnss/signals.js';
 import { InputError } from '../input-error.js';
 import { METHODS } from '../tec/settings.js';
@@ -45,12 +45,25 @@ export function toPosition(value: unknown): Position {
   return { lat, lon: lon > 180 ? lon - 360 : lon, height };
 }
 
+/** `Date.parse` alone takes 30 February for a day in March. */
+function isDay(text: string): boolean {
+  const timeMs = /^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) : NaN;
+  return !Number.isNaN(timeMs) && isoTime(timeMs).slice(0, 10) === text;
+}
+
 /** Midnight UTC. */
 export function toDate(value: unknown): Date {
-  const timeMs = typeof value === 'string' && /^\d{4}-\d\d-\d\d$/.test(value) ? Date.parse(value) : NaN;
-  // `Date.parse` takes 30 February for a day in March.
-  if (!Number.isNaN(timeMs) && isoTime(timeMs).slice(0, 10) === value) return new Date(timeMs);
+  if (typeof value === 'string' && isDay(value)) return new Date(value);
   throw expected('a date as YYYY-MM-DD');
+}
+
+/** A date, or a time in ISO 8601 whose seconds and zone may be left out. The zone is UTC by default. */
+export function toTimeMs(value: unknown): UnixMs {
+  const form = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/;
+  const [, day, time = '00:00', zone = 'Z'] = form.exec(String(value).toUpperCase()) ?? [];
+  const timeMs = Date.parse(`${day}T${time}${zone}`);
+  if (!Number.isNaN(timeMs) && isDay(day)) return timeMs;
+  throw expected('a time such as 2014-09-11T09:00:00Z, or a date');
 }
 
 function toSystems(value: unknown): System[] {

@@ -5,15 +5,11 @@ import type { UnixMs } from '../../shared/units.js';
 import { parseCheckpoint } from '../checkpoint.js';
 import type { Delivery } from '../notify/delivery.js';
 import type { Outbox } from '../notify/outbox.js';
-import { deliveryFor } from '../notify/send.js';
-import type { Webhook } from '../notify/webhook.js';
 
 const savedSchema = z.object({ version: z.literal(1), withheld: z.array(z.string()), outbox: z.string() });
 
 export interface DispatcherOptions {
-  delivery?: Delivery;
-  webhooks?: Webhook[];
-  onOutcome?(outcome: 'delivered' | 'retried' | 'dropped'): void;
+  delivery: Delivery;
   saved: string | undefined;
   log: Logger;
   onChange(): void;
@@ -33,7 +29,7 @@ export class AlertDispatcher {
     const saved =
       options.saved === undefined ? undefined : parseCheckpoint('webhook queue', savedSchema, options.saved);
     this.withheld = new Set(saved?.withheld);
-    this.outbox = (options.delivery ?? deliveryFor(options.webhooks ?? [])).openOutbox({
+    this.outbox = options.delivery.openOutbox({
       ...options,
       saved: saved?.outbox,
     });
@@ -64,11 +60,6 @@ export class AlertDispatcher {
   sendWhen(stored: Promise<boolean>): void {
     const save = ++this.saves;
     void stored.then((isStored) => isStored && save === this.saves && this.outbox.release());
-  }
-
-  /** Ends when all that is queued has gone out, or at the limit. */
-  drained(limitMs: number): Promise<void> {
-    return this.outbox.drained(limitMs);
   }
 
   close(): void {

@@ -29,8 +29,8 @@ export interface Channel {
   label: string;
   /** The receiver forgets a firing alert that is not sent again now and then. */
   needsReminders: boolean;
-  /** Present where `send` may wait for other stations' alerts of the same rule. */
-  digest?: { flushAll(): void };
+  /** `send` may wait for other stations' alerts of the same rule. */
+  gathers: boolean;
   /** `shown` is the alert of the same station and rule that the receiver now has as firing, if any. */
   send(notice: Notice, shown: Notice | undefined, signal: AbortSignal): Promise<Attempt>;
   test(): Promise<Attempt>;

@@ -1,10 +1,10 @@
 import { setMaxListeners } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { Counter, type Registry } from 'prom-client';
 import type { WebhookTestResult } from '../../shared/protocol.js';
 import type { UnixMs } from '../../shared/units.js';
 import type { Channel, Notice } from './channel.js';
-import { untilDrained } from './drain.js';
 import { type Email, emailChannel } from './email.js';
 import { Heartbeat } from './heartbeat.js';
 import { Lane, type Outcome, OUTCOMES } from './lane.js';
@@ -120,7 +120,9 @@ export class Delivery {
     const troubles = [...this.troubles.values()];
     for (const { trouble, lanes } of troubles) tell(lanes, trouble.stop(performance.now()));
     const allLanes = troubles.flatMap(({ lanes }) => lanes);
-    await untilDrained(allLanes, FAREWELL_MS);
+    const untilMs = performance.now() + FAREWELL_MS;
+    while (allLanes.some(({ state }) => state.queue.length > 0) && performance.now() < untilMs)
+      await setTimeout(20);
     this.closing.abort();
     for (const lane of allLanes) lane.stop();
   }

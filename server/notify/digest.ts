@@ -38,10 +38,6 @@ export class Digest {
     });
   }
 
-  flushAll(): void {
-    for (const [kind, group] of this.groups) if (group.waiting.length > 0) void this.flush(kind, group);
-  }
-
   private async flush(kind: string, group: Group): Promise<void> {
     clearTimeout(group.timer);
     const members = group.waiting.splice(0);

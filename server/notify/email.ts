@@ -68,7 +68,7 @@ export function emailChannel(email: Email, timing: Timing, closing: AbortSignal)
     recipient: email,
     label: `E-mail ${email.name}`,
     needsReminders: false,
-    digest,
+    gathers: true,
     send: (notice, _, signal) => digest.send(notice, signal),
     test: () => send({ id: testMessageId(), subject: 'Test', text: TEST_TEXT, to: email.to }),
   };

@@ -5,7 +5,6 @@ import type { UnixMs } from '../../shared/units.js';
 import { alertSchema } from '../alerts/alert-schema.js';
 import { parseCheckpoint } from '../checkpoint.js';
 import { type Channel, type Notice, wants } from './channel.js';
-import { untilDrained } from './drain.js';
 import { Lane, type LaneContext } from './lane.js';
 
 const savedSchema = z.object({
@@ -87,10 +86,6 @@ export class Outbox {
     for (const lane of this.lanes.values()) lane.release();
   }
 
-  drained(limitMs: number): Promise<void> {
-    return untilDrained([...this.lanes.values()], limitMs);
-  }
-
   /** Abandons any request under way; it stays in what was saved. No callback follows. */
   close(): void {
     this.closing.abort();
@@ -99,7 +94,7 @@ export class Outbox {
 
   /** Where alerts are gathered, each rule has its own lane, so that one rule's wait holds back no other's first. */
   private laneFor(channel: Channel, { rule }: Notice): Lane {
-    const key = `${channel.digest ? rule : ''} ${channel.recipient.name}`;
+    const key = `${channel.gathers ? rule : ''} ${channel.recipient.name}`;
     const lane = this.lanes.get(key) ?? new Lane(channel, { queue: [], shown: [] }, this.context);
     this.lanes.set(key, lane);
     return lane;

@@ -38,7 +38,7 @@ export function webhookChannel(webhook: Webhook, timing: Timing, closing: AbortS
     recipient: webhook,
     label: `Webhook ${webhook.name}`,
     needsReminders: format === 'alertmanager',
-    digest: format === 'slack' ? digest : undefined,
+    gathers: format === 'slack',
     send: senders[format],
     test: () => post(testMessage(format, Date.now())),
   };

@@ -27,8 +27,8 @@ describe('alerts that begin together', () => {
     await until(() => expect(seen.outcomes).toHaveLength(3));
     expect(titles()).toEqual(['CRITICAL (spike) D', 'WARNING (spike) A', 'WARNING (threshold) B']);
     expect(JSON.parse(b.stored).lanes[0].queue).toMatchObject([{ alert: spikeAt('B') }]);
-    await b.outbox.drained(30_000);
-    expect(titles()).toContain('WARNING (spike) 2 stations: B, C');
+    a.deliver(spikeAt('A', { id: 'a new event, which does not wait' }));
+    await until(() => expect(titles()).toContain('WARNING (spike) 3 stations: B, C, A'));
   });
 
   it('are all delivered after failures, in few messages', async () => {
@@ -52,8 +52,8 @@ describe('alerts that begin together', () => {
     });
     await until(() => expect(titles()).toHaveLength(1));
     stations[1].outbox.close();
-    await stations[2].outbox.drained(30_000);
-    expect(titles()).toEqual(['WARNING (spike) A', 'WARNING (spike) C']);
+    stations[0].deliver(spikeAt('A', { id: 'again' }));
+    await until(() => expect(titles()).toEqual(['WARNING (spike) 2 stations: C, A', 'WARNING (spike) A']));
   });
 
   it('fit one Slack message, however many', () => {
