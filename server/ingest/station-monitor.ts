@@ -4,7 +4,7 @@ import { HOUR_MS, type UnixMs } from '../../shared/units.js';
 import { isRecorded, type StationSpec } from '../config/stations.js';
 import type { RtcmStats } from '../formats/rtcm/decoder.js';
 import { msmLevel } from '../formats/rtcm/msm.js';
-import { TEC_STATUS_MESSAGES } from '../pipeline/status-messages.js';
+import type { Station } from '../pipeline/station.js';
 import { ephemerisMountAdvice } from '../sources/streams/ephemeris-mounts.js';
 import type { TecSample } from '../tec/sample.js';
 import type { EpochGate } from './epoch-gate.js';
@@ -26,6 +26,7 @@ export interface Condition {
 
 export interface MonitoredStation {
   readonly spec: StationSpec;
+  readonly station: Station;
   readonly feed: Feed;
   readonly gate: EpochGate;
 }
@@ -107,7 +108,7 @@ export class StationMonitor implements FeedListener {
     const input = this.subject.spec.source;
     const offersMount = status === 'no-ephemerides' && input.kind === 'network';
     const advice = offersMount ? ephemerisMountAdvice(input.address, input.options) : '';
-    return { status, message: TEC_STATUS_MESSAGES[status] + advice };
+    return { status, message: this.subject.station.statusMessage(status) + advice };
   }
 
   /** Why there is no data or no VTEC, for the alerts that say so. It is asked at every epoch. */

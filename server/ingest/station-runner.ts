@@ -7,7 +7,7 @@ import { type JudgedSample, stationChain } from '../pipeline/chain.js';
 import { Station } from '../pipeline/station.js';
 import type { StationLease, StationWrite } from '../store/store.js';
 import { CrashGuard } from './crash-guard.js';
-import { EpochGate, type TimeJump } from './epoch-gate.js';
+import { EpochGate, HALF_WEEK_MS, type TimeJump } from './epoch-gate.js';
 import type { Feed } from './feed.js';
 import type { IngestContext } from './ingest-context.js';
 import { openFeed } from './open-feed.js';
@@ -43,6 +43,7 @@ export class StationRunner {
     const warn = (message: string): void => monitor.warn(message);
     const { sky, biases } = context;
     const station = (this.station = new Station({
+      id: spec.id,
       settings: spec.settings,
       sky,
       biases,
@@ -129,6 +130,8 @@ export class StationRunner {
   }
 
   private onJump(jump: TimeJump): void {
+    // Orbits that were dated in the wrong week would shadow the true ones when that week comes.
+    if (jump.fromMs - jump.toMs > HALF_WEEK_MS) this.context.sky.forgetAfter(jump.toMs + HALF_WEEK_MS);
     this.jumped = { rewind: jump.toMs < jump.fromMs, alerts: this.checkpoints.jump(jump) };
   }
 

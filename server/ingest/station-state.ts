@@ -54,6 +54,7 @@ export class StatePublisher {
       warnings: [...this.context.navigationProblems(), ...monitor.warnings()],
       overload: this.context.overload(),
       position: station.tec.position,
+      position_source: station.tec.positionSource,
       orbit_age_s: orbitAgeSeconds === null ? null : Math.round(orbitAgeSeconds),
       receiver: station.description.receiver ?? null,
       antenna: station.description.antenna ?? null,

@@ -47,7 +47,7 @@ export class StreamFeed implements Feed {
   ) {
     const { date, sharedDate = new SharedDate() } = feedOptions;
     this.calendar = date ? undefined : new LiveCalendar(sharedDate);
-    this.decoder = new RtcmDecoder({ near: date ?? new Date() });
+    this.decoder = new RtcmDecoder({ near: date ?? new Date(), calendar: this.calendar });
     const source = networkSource(address, { ...options, position: feedOptions.position });
     this.subscription = source.subscribe((event) => this.receive(event));
   }
