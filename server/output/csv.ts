@@ -3,9 +3,20 @@ import { type Cell, linkCells, stationCells } from './tables.js';
 
 export { LINK_COLUMNS, STATION_COLUMNS } from './tables.js';
 
-/** Needs no quoting: the only free text in a table is a station's id, whose letters are restricted. */
+const FORMULA = /^[=+\-@\t\r]/;
+const UNSAFE = /^[=+\-@\t]|[",\r\n]/;
+
+const needsQuotes = (cell: Cell): cell is string =>
+  typeof cell === 'string' && UNSAFE.test(cell) && !/^[+-][\d.]+(e[+-]?\d+)?$/.test(cell);
+
+/** RFC 4180. The apostrophe keeps a spreadsheet from taking text for a formula. */
+const quoted = (text: string): string => `"${FORMULA.test(text) ? "'" : ''}${text.replaceAll('"', '""')}"`;
+
 export function csvLine(cells: Cell[]): string {
-  return `${cells.join(',')}\n`;
+  const safe = cells.some(needsQuotes)
+    ? cells.map((cell) => (needsQuotes(cell) ? quoted(cell) : cell))
+    : cells;
+  return `${safe.join(',')}\n`;
 }
 
 export function stationCsv(station: string, sample: TecSample): string {

@@ -22,6 +22,7 @@ export const ALERT_COLUMNS = [
   'peak',
   'satellites',
   'id',
+  'message',
 ];
 
 export function stationCells(station: string, sample: TecSample): Cell[] {
@@ -39,6 +40,6 @@ export function linkCells(station: string, sample: TecSample): Cell[][] {
 }
 
 export function alertCells(alert: Alert): Cell[] {
-  const { time, station, rule, state, severity, value, peak, satellites, id } = alert;
-  return [time, station, rule, state, severity, value, peak, satellites.join(' '), id];
+  const { time, station, rule, state, severity, value, peak, satellites, id, message } = alert;
+  return [time, station, rule, state, severity, value, peak, satellites.join(' '), id, message];
 }
