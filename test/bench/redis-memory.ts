@@ -1,8 +1,8 @@
 import { pino } from 'pino';
 import { ALERT_LOG_SIZE } from '../../server/store/contents.js';
 import { openRedisStore } from '../../server/store/redis/redis-store.js';
-import { DEFAULT_RETENTION_MS } from '../../server/store/store.js';
-import { alertAt, range, stateOf, writeSeconds } from '../store/made-up.js';
+import { DEFAULT_RETENTION_MS, type StationLease } from '../../server/store/store.js';
+import { alertAt, range, sampleAt, stateOf } from '../store/made-up.js';
 import { startRedis } from '../support/redis.js';
 
 const CHECKPOINT_BYTES = 200_000;
@@ -12,6 +12,12 @@ const CASES = [
   { links: 60, hertz: 1 },
   { links: 60, hertz: 20 },
 ];
+
+/** With each link's phase, as a running station writes them. */
+function writeSeconds(lease: StationLease, seconds: number[], linkCount: number) {
+  const links = sampleAt(0, {}, linkCount).links.map((link) => ({ ...link, stecPhase: link.stec, arc: 1 }));
+  for (const second of seconds) lease.write({ sample: sampleAt(second, { links }, linkCount) });
+}
 
 /** Fills every tier and the alert log of a station at the default retention, and asks Redis what that took. */
 export async function benchRedisMemory(): Promise<void> {

@@ -4,6 +4,7 @@ import type { StationState } from '../../../shared/station.js';
 import type { UnixMs } from '../../../shared/units.js';
 import type { TecSample } from '../../tec/sample.js';
 import { alertLog } from '../contents.js';
+import { joinParts, splitParts } from '../parts.js';
 import { recordTime } from '../record.js';
 import type { Checkpoints, RetentionMs, Tier } from '../store.js';
 import {
@@ -32,7 +33,6 @@ export interface StationFacts {
   alertSerial?: number;
 }
 
-const LENGTH_BYTES = 4;
 const JSON_START = '{'.charCodeAt(0);
 
 function merge(facts: StationFacts, change: StationFacts): StationFacts {
@@ -57,7 +57,7 @@ export class StationData {
   #thinner = new Thinner(null);
   #unsavedFacts: StationFacts | null = null;
   #savedUntilMs = -Infinity;
-  /** The journal cannot say that a record is gone. */
+  /** The journal cannot say that something is gone. */
   #needsSnapshot = false;
 
   constructor(folder: string | null, retention: RetentionMs) {
@@ -72,7 +72,7 @@ export class StationData {
 
   async load(): Promise<void> {
     if (this.#folder === null || !this.#journal) return;
-    for (const part of (await this.#journal.read()).flatMap(partsOf)) {
+    for (const part of (await this.#journal.read()).flatMap(splitParts)) {
       if (part[0] === JSON_START) this.facts = merge(this.facts, JSON.parse(String(part)) as StationFacts);
       else this.#addLive(part);
     }
@@ -109,6 +109,13 @@ export class StationData {
 
   keepLive(fromMs: UnixMs, toMs: UnixMs): void {
     this.#live = this.liveRecords(fromMs, toMs);
+    this.#needsSnapshot = true;
+    this.update({});
+  }
+
+  dropCheckpoints(names: readonly string[]): void {
+    const kept = Object.entries(this.facts.checkpoints ?? {}).filter(([name]) => !names.includes(name));
+    this.facts = { ...this.facts, checkpoints: Object.fromEntries(kept) };
     this.#needsSnapshot = true;
     this.update({});
   }
@@ -178,24 +185,7 @@ export class StationData {
   }
 }
 
-/** Each part follows its length. Sharing a frame, a sample and the alert that it raised are saved together. */
+/** Sharing a frame, a sample and the alert that it raised are saved together. */
 function toPayload(facts: StationFacts | null, records: Buffer[]): Buffer {
-  const parts = facts ? [Buffer.from(JSON.stringify(facts)), ...records] : records;
-  const payload = Buffer.allocUnsafe(parts.reduce((size, part) => size + LENGTH_BYTES + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    offset = payload.writeUInt32LE(part.length, offset);
-    offset += part.copy(payload, offset);
-  }
-  return payload;
-}
-
-function partsOf(payload: Buffer): Buffer[] {
-  const parts: Buffer[] = [];
-  for (let offset = 0; offset < payload.length;) {
-    const start = offset + LENGTH_BYTES;
-    offset = start + payload.readUInt32LE(offset);
-    parts.push(payload.subarray(start, offset));
-  }
-  return parts;
+  return joinParts(facts ? [Buffer.from(JSON.stringify(facts)), ...records] : records);
 }

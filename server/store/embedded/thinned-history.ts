@@ -16,6 +16,8 @@ import { Segments } from './segments.js';
 
 const ASIDE_FILE = /^aside-(\d+-\d+)-(?:detail|summary)$/;
 
+export const asideFile = (name: string, tier: ThinnedTier): string => `aside-${name}-${tier}`;
+
 /** What the names of a station's files say was set aside. */
 export function asidesAmong(names: string[]): Aside[] {
   return [...new Set(names.flatMap((name) => ASIDE_FILE.exec(name)?.[1] ?? []))].map(asideNamed);
@@ -167,7 +169,7 @@ export class ThinnedHistory {
   }
 
   #asidePath(name: string): string {
-    return join(this.#folder ?? '', `aside-${name}-${this.#tier}`);
+    return join(this.#folder ?? '', asideFile(name, this.#tier));
   }
 }
 

@@ -6,14 +6,14 @@ import { stationKeys, STATIONS_KEY, WORKERS_KEY } from './keys.js';
 import { RedisLease, type LeaseContext } from './lease.js';
 import { waitAtMost } from '../wait.js';
 
-const CHECKPOINT_FIELD = 'checkpoint:';
+export const CHECKPOINT_FIELD = 'checkpoint:';
 export const CLOSE_WAIT_MS = 3000;
 const DROP_LOG_INTERVAL_MS = 10_000;
 
 type ClaimReply =
   [fence: number, newestRecord: Buffer | null, fields: Buffer[], asideFields: Buffer[]] | null;
 
-export function checkpointsIn(fields: Buffer[]): Checkpoints {
+export function checkpointsIn(fields: (Buffer | string)[]): Checkpoints {
   const checkpoints: Record<string, string> = {};
   for (let i = 0; i < fields.length; i += 2) {
     const name = String(fields[i]);

@@ -180,7 +180,55 @@ end
 redis.call('PUBLISH', channel, kind)
 return 1`;
 
+export type MaintenanceAction = 'is-free' | 'delete' | 'replace' | 'cut' | 'forget' | 'append' | 'finish';
+
+/**
+ * One step of `ionowatch store`, under a lease of its own. Only `cut` and `forget` take the station from a
+ * worker, whose writes are then refused. The others give 0 if it is someone else's.
+ */
+const maintain = `${NOW}${IS_RUNNING}${STREAM_EDITING}
+local station, channel, worker, action = unpack(ARGV, 1, 4)
+local fence, expires, owner = unpack(redis.call('HMGET', KEYS[1], 'fence', 'expires', 'owner'))
+local function publish(kind, body) redis.call('PUBLISH', channel, kind .. ' ' .. station .. ' \\n' .. body) end
+if owner ~= worker then
+  if action == 'append' or action == 'finish' then return 0 end
+  if isRunning(expires) and action ~= 'cut' and action ~= 'forget' then return 0 end
+end
+if action == 'is-free' then return 1 end
+if action == 'delete' then
+  redis.call('UNLINK', unpack(KEYS))
+  publish('retired', '')
+  return 1
+end
+redis.call('HSET', KEYS[1], 'expires', now + ${LONGEST_LEASE_MS / 2})
+if action == 'replace' then
+  redis.call('UNLINK', unpack(KEYS))
+  publish('retired', '')
+end
+redis.call('HSET', KEYS[1], 'owner', worker, 'fence', math.max((tonumber(fence) or 0) + 1, now), 'batch', 0,
+  'expires', action == 'finish' and 0 or now + ${LONGEST_LEASE_MS / 2})
+if action == 'cut' then
+  for tier = 2, 4 do cutFrom(KEYS[tier], tonumber(ARGV[5])) end
+  redis.call('UNLINK', KEYS[7])
+elseif action == 'forget' then redis.call('HDEL', KEYS[1], unpack(ARGV, 5))
+elseif action == 'append' then
+  local key, time, record, place = KEYS[({ live = 2, detail = 3, summary = 4 })[ARGV[5]]], rowAt(ARGV[6], 1)
+  while record do
+    append(key, time, record)
+    time, record, place = rowAt(ARGV[6], place)
+  end
+elseif action == 'finish' then
+  local newest, state = redis.call('XREVRANGE', KEYS[2], '+', '-', 'COUNT', 1)[1], redis.call('HGET', KEYS[1], 'state')
+  redis.call('HSET', KEYS[1], 'newest', newest and string.match(newest[1], '%d+') or '')
+  if state then
+    publish('rewound', '')
+    publish('state', state)
+  end
+end
+return 1`;
+
 export const SCRIPTS = {
+  maintain,
   claim,
   write,
   announce,

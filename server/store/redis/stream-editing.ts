@@ -1,7 +1,7 @@
 /**
  * Lua for changing the end of a station's stream, which needs `KEYS[8]` as a draft. A stream never takes an id
- * below the highest that it has had, so what stays is copied to a new one. Rows travel as one string, in which
- * each record follows its time and its length.
+ * below the highest that it has had, so what stays is copied to a new one. Rows travel as one string, as
+ * `joinParts` makes it.
  */
 export const STREAM_EDITING = `
 local function append(key, time, record)
@@ -17,7 +17,7 @@ local function cutFrom(key, from)
     for _, entry in ipairs(page) do
       local time, record = tonumber(string.match(entry[1], '%d+')), entry[2][2]
       if time < from then redis.call('XADD', KEYS[8], entry[1], 'r', record)
-      else taken[#taken + 1] = struct.pack('<dI4', time, #record) .. record end
+      else taken[#taken + 1] = struct.pack('<I4', #record) .. record end
       cursor = '(' .. entry[1]
     end
   until #page == 0
@@ -28,8 +28,9 @@ end
 
 local function rowAt(rows, place)
   if place > #rows then return math.huge end
-  local time, length, start = struct.unpack('<dI4', rows, place)
-  return time, string.sub(rows, start, start + length - 1), start + length
+  -- A record's time follows its first byte.
+  local length, _, time = struct.unpack('<I4Bd', rows, place)
+  return time, string.sub(rows, place + 4, place + 3 + length), place + 4 + length
 end
 
 -- Appends both in order. Of two rows in one interval, the preferred stays, unless it is from the limit on.

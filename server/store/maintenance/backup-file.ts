@@ -1,0 +1,111 @@
+/** A backup is gzip of a first line, and then each piece after its length. docs/storage.md gives the layout. */
+import { createReadStream, createWriteStream } from 'node:fs';
+import { rename, rm } from 'node:fs/promises';
+import { pipeline as pipe } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { createGunzip, createGzip } from 'node:zlib';
+import { z } from 'zod';
+import { errorMessage } from '../../../shared/errors.js';
+import { STATION_ID_PATTERN } from '../../../shared/station.js';
+import { InputError } from '../../input-error.js';
+import { FORMAT_VERSION, unknownFormat } from '../contents.js';
+import { joinParts, splitParts } from '../parts.js';
+import { MAP_KINDS } from '../store.js';
+import { THINNED_TIERS } from '../thinning.js';
+import type { Piece, PieceHead } from './copy.js';
+import { TIERS } from './maintenance.js';
+
+const TITLE = 'ionowatch backup ';
+const FIRST_LINE = `${TITLE}${FORMAT_VERSION}\n`;
+const LENGTH_BYTES = 4;
+const MAX_PIECE_BYTES = 512 * 2 ** 20;
+
+const station = z.string().regex(STATION_ID_PATTERN);
+const headSchema = z.discriminatedUnion('kind', [
+  z.object({
+    kind: z.literal('station'),
+    station,
+    facts: z.object({
+      state: z.looseObject({ id: station }).nullable(),
+      alerts: z.array(z.looseObject({ id: z.string(), time: z.string() })),
+      checkpoints: z.record(z.string(), z.string()),
+      controls: z.looseObject({}),
+    }),
+  }),
+  z.object({ kind: z.literal('rows'), station, tier: z.enum(TIERS) }),
+  z.object({
+    kind: z.literal('aside'),
+    station,
+    tier: z.enum(THINNED_TIERS),
+    name: z.string().regex(/^\d+-\d+$/),
+  }),
+  z.object({ kind: z.literal('ephemerides') }),
+  z.object({ kind: z.literal('map'), maps: z.enum(MAP_KINDS) }),
+]);
+
+/** The file appears only once it is whole. It is for its owner's eyes, since it holds the queued deliveries. */
+export async function writeBackup(path: string, pieces: AsyncIterable<Piece>): Promise<void> {
+  async function* bytes(): AsyncGenerator<Buffer> {
+    yield Buffer.from(FIRST_LINE);
+    for await (const { records, ...head } of pieces)
+      yield joinParts([joinParts([Buffer.from(JSON.stringify(head)), ...records])]);
+    yield joinParts([Buffer.alloc(0)]);
+  }
+  const draft = `${path}.${process.pid}.new`;
+  try {
+    // Records are dense already, so more effort gains little.
+    await pipeline(bytes(), createGzip({ level: 1 }), createWriteStream(draft, { mode: 0o600, flush: true }));
+    await rename(draft, path);
+  } finally {
+    await rm(draft, { force: true });
+  }
+}
+
+/** Rejects with an `InputError`. Damage may show only at the end, so read it through once before using it. */
+export async function* readBackup(path: string): AsyncGenerator<Piece> {
+  const stream = pipe(createReadStream(path), createGunzip(), () => {});
+  const take = takerOf(stream[Symbol.asyncIterator]() as AsyncIterator<Buffer>);
+  const notABackup = new InputError(`${path} is not a backup that ionowatch store backup made.`);
+  try {
+    const firstLine = String(await take(FIRST_LINE.length));
+    if (!firstLine.startsWith(TITLE)) throw notABackup;
+    if (firstLine !== FIRST_LINE)
+      throw unknownFormat(`The backup ${path}`, firstLine.slice(TITLE.length).trim());
+    for (;;) {
+      const length = (await take(LENGTH_BYTES)).readUInt32LE();
+      if (length === 0) break;
+      if (length > MAX_PIECE_BYTES) throw new RangeError('a piece is too long');
+      const [json, ...records] = splitParts(await take(length));
+      const head: unknown = JSON.parse(String(json));
+      headSchema.parse(head);
+      yield { ...(head as PieceHead), records };
+    }
+    // The checksum comes last.
+    if ((await take(1)).length > 0) throw new RangeError('there is more after its end');
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    if (errorMessage(error) === 'incorrect header check') throw notABackup;
+    if ((error as NodeJS.ErrnoException).syscall)
+      throw new InputError(`Cannot read ${path}: ${errorMessage(error)}`);
+    throw new InputError(`The backup ${path} is damaged or cut short.`, { cause: error });
+  } finally {
+    stream.destroy();
+  }
+}
+
+/** Gives the next bytes, and fewer only at the end. */
+function takerOf(chunks: AsyncIterator<Buffer>): (length: number) => Promise<Buffer> {
+  let rest: Buffer = Buffer.alloc(0);
+  return async (length) => {
+    const parts = [rest];
+    for (let size = rest.length; size < length;) {
+      const next = await chunks.next();
+      if (next.done) break;
+      parts.push(next.value);
+      size += next.value.length;
+    }
+    const bytes = parts.length === 1 ? rest : Buffer.concat(parts);
+    rest = bytes.subarray(length);
+    return bytes.subarray(0, length);
+  };
+}

@@ -1,0 +1,203 @@
+import { randomUUID } from 'node:crypto';
+import { Cluster } from 'ioredis';
+import type { Alert } from '../../../shared/alerts.js';
+import type { StationState } from '../../../shared/station.js';
+import type { UnixMs } from '../../../shared/units.js';
+import { InputError } from '../../input-error.js';
+import { alertLog, parseControls, retiredLifetimeHours } from '../contents.js';
+import {
+  type AsideRows,
+  CALIBRATION_CHECKPOINTS,
+  type KeptFacts,
+  type Maintenance,
+  type TierExtent,
+  TIERS,
+} from '../maintenance/maintenance.js';
+import { joinParts, splitParts } from '../parts.js';
+import type { MapKind, RetentionMs, Tier } from '../store.js';
+import type { ThinnedTier } from '../thinning.js';
+import { connectQuietly, type RedisAccess } from './check.js';
+import type { Connection } from './connection.js';
+import { channelName, stationKey, stationKeys, STATIONS_KEY } from './keys.js';
+import { CHECKPOINT_FIELD, checkpointsIn } from './leases.js';
+import { readMapRecord, readMapTimes, writeMapRecord } from './maps.js';
+import { readRecords } from './records.js';
+import type { MaintenanceAction, ScriptArgument } from './scripts.js';
+import { readEphemerides, writeEphemerides } from './shared-ephemerides.js';
+
+/** Rejects with `StoreUnavailableError` at the first call if Redis cannot be reached. */
+export function maintainRedis(access: RedisAccess, retention: RetentionMs): Maintenance {
+  return new RedisMaintenance(connectQuietly(access), retention);
+}
+
+class RedisMaintenance implements Maintenance {
+  readonly label: string;
+  readonly #connection: Connection;
+  readonly #retention: RetentionMs;
+  readonly #owner = randomUUID();
+
+  constructor(connection: Connection, retention: RetentionMs) {
+    this.#connection = connection;
+    this.#retention = retention;
+    this.label = `Redis at ${connection.settings.address.label}`;
+  }
+
+  /** By their keys, since earlier releases took a retired station out of the set. */
+  stationIds(): Promise<string[]> {
+    const [prefix, suffix] = stationKey('*', 'station').split('*');
+    return this.#connection.run(async (client) => {
+      const ids = new Set<string>();
+      for (const node of client instanceof Cluster ? client.nodes('master') : [client]) {
+        for await (const keys of node.scanStream({ match: `${prefix}*${suffix}`, count: 1000 }))
+          for (const key of keys as string[]) ids.add(key.slice(prefix.length, -suffix.length));
+      }
+      return [...ids].sort();
+    });
+  }
+
+  async facts(station: string): Promise<KeptFacts> {
+    const [fields, alerts] = await this.#connection.run((client) =>
+      Promise.all([
+        client.hgetall(stationKey(station, 'station')),
+        client.hvals(stationKey(station, 'alerts')),
+      ]),
+    );
+    return {
+      state: fields.state ? (JSON.parse(fields.state) as StationState) : null,
+      alerts: alertLog(alerts.map((json) => JSON.parse(json) as Alert)),
+      checkpoints: checkpointsIn(Object.entries(fields).flat()),
+      controls: parseControls(fields.controls),
+    };
+  }
+
+  async extent(station: string, tier: Tier): Promise<TierExtent | null> {
+    const key = stationKey(station, tier);
+    const [rows, [first], [last]] = await this.#connection.run((client) =>
+      Promise.all([
+        client.xlen(key),
+        client.xrange(key, '-', '+', 'COUNT', 1),
+        client.xrevrange(key, '+', '-', 'COUNT', 1),
+      ]),
+    );
+    return first && last
+      ? { rows, firstMs: Number.parseInt(first[0]), lastMs: Number.parseInt(last[0]) }
+      : null;
+  }
+
+  async bytes(station: string): Promise<number> {
+    const sizes = await this.#connection.run((client) =>
+      Promise.all(stationKeys(station).map((key) => client.memory('USAGE', key))),
+    );
+    return sizes.reduce((sum: number, size) => sum + (size ?? 0), 0);
+  }
+
+  records(station: string, tier: Tier, fromMs: UnixMs, toMs: UnixMs, limit: number): Promise<Buffer[]> {
+    return readRecords(this.#connection, stationKey(station, tier), fromMs, toMs, limit);
+  }
+
+  async asides(station: string): Promise<AsideRows[]> {
+    const fields = await this.#connection.run((client) => client.hgetallBuffer(stationKey(station, 'aside')));
+    return Object.entries(fields).map(([field, rows]) => {
+      const [name, tier] = field.split(':');
+      return { name, tier: tier as ThinnedTier, records: splitParts(rows) };
+    });
+  }
+
+  ephemerides(): Promise<string[]> {
+    return readEphemerides(this.#connection);
+  }
+
+  mapTimes(kind: MapKind): Promise<UnixMs[]> {
+    return readMapTimes(this.#connection, kind);
+  }
+
+  mapRecord(kind: MapKind, which: UnixMs | 'newest'): Promise<Buffer | null> {
+    return readMapRecord(this.#connection, kind, which);
+  }
+
+  async running(stations: string[]): Promise<string[]> {
+    const areFree = await Promise.all(stations.map((station) => this.#call(station, 'is-free')));
+    return stations.filter((_, index) => !areFree[index]);
+  }
+
+  /** Redis allows this at its memory limit too. */
+  async deleteBefore(station: string, timeMs: UnixMs): Promise<void> {
+    for (const tier of TIERS)
+      await this.#connection.run((client) =>
+        client.xtrim(stationKey(station, tier), 'MINID', Math.max(0, timeMs)),
+      );
+  }
+
+  deleteAfter(station: string, timeMs: UnixMs): Promise<void> {
+    return this.#change(station, 'cut', Math.max(0, timeMs + 1));
+  }
+
+  deleteCalibration(station: string): Promise<void> {
+    return this.#change(station, 'forget', ...CALIBRATION_CHECKPOINTS.map((name) => CHECKPOINT_FIELD + name));
+  }
+
+  async deleteStation(station: string): Promise<void> {
+    await this.#change(station, 'delete');
+    await this.#connection.run((client) => client.srem(STATIONS_KEY, station));
+  }
+
+  async replaceStation(station: string, { state, alerts, checkpoints, controls }: KeptFacts): Promise<void> {
+    await this.#change(station, 'replace');
+    const fields = {
+      ...Object.fromEntries(
+        Object.entries(checkpoints).map(([name, text]) => [CHECKPOINT_FIELD + name, text]),
+      ),
+      ...(state ? { state: JSON.stringify(state) } : { 'hours-left': retiredLifetimeHours(this.#retention) }),
+      controls: JSON.stringify(controls),
+    };
+    await this.#connection.run((client) =>
+      Promise.all([
+        client.hset(stationKey(station, 'station'), fields),
+        client.sadd(STATIONS_KEY, station),
+        ...alerts.flatMap((alert) => [
+          client.hset(stationKey(station, 'alerts'), alert.id, JSON.stringify(alert)),
+          client.zadd(stationKey(station, 'alert-times'), Date.parse(alert.time) || 0, alert.id),
+        ]),
+      ]),
+    );
+  }
+
+  appendRecords(station: string, tier: Tier, records: Buffer[]): Promise<void> {
+    return this.#change(station, 'append', tier, joinParts(records));
+  }
+
+  async addAside(station: string, { name, tier, records }: AsideRows): Promise<void> {
+    await this.#connection.run((client) =>
+      client.hset(stationKey(station, 'aside'), `${name}:${tier}`, joinParts(records)),
+    );
+  }
+
+  finish(station: string): Promise<void> {
+    return this.#change(station, 'finish');
+  }
+
+  addEphemerides(texts: string[]): Promise<void> {
+    return writeEphemerides(this.#connection, texts);
+  }
+
+  async addMap(kind: MapKind, record: Buffer): Promise<void> {
+    await writeMapRecord(this.#connection, kind, record);
+  }
+
+  async close(): Promise<void> {
+    this.#connection.close();
+  }
+
+  async #change(station: string, action: MaintenanceAction, ...args: ScriptArgument[]): Promise<void> {
+    if (!(await this.#call(station, action, ...args)))
+      throw new InputError(`A worker has taken ${station} meanwhile. Stop it, and run this again.`);
+  }
+
+  async #call(station: string, action: MaintenanceAction, ...args: ScriptArgument[]): Promise<boolean> {
+    const channel = channelName(this.#connection.settings.address.database, 'changes');
+    const head = [station, channel, this.#owner, action];
+    return (
+      (await this.#connection.script<number>('maintain', stationKeys(station), [...head, ...args])) === 1
+    );
+  }
+}
