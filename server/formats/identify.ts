@@ -15,7 +15,7 @@ export const FORMAT_NAMES = {
   ionex: 'an IONEX map file, which belongs after --map',
   'bias-sinex': 'a Bias-SINEX file, which belongs after --biases',
   'code-dcb': 'a DCB file, which belongs after --biases',
-  zip: 'a zip archive of several files, or one inside another; unpack it first',
+  zip: 'a zip archive of several files, or inside another packed file; unpack it first',
   tar: 'a tar archive; unpack it first',
   bzip2: 'compressed too many times over; unpack it first',
   xz: 'compressed with xz; unpack it first',

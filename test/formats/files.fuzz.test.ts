@@ -9,6 +9,7 @@ import { UnixDecompressor } from '../../server/formats/unix-compress.js';
 import { InputError } from '../../server/input-error.js';
 import { readFiles, readRinex } from '../support/file-records.js';
 import * as made from '../support/made-files.js';
+import { describeWith } from '../support/needs.js';
 
 const RUNS = Number(process.env.FUZZ_RUNS ?? 200);
 const TIMEOUT_MS = 180_000 + 20 * RUNS;
@@ -139,14 +140,30 @@ it('survives damaged .Z data', { timeout: TIMEOUT_MS }, () =>
   }),
 );
 
+/** The mutant is read beside `others`. The epochs must rise, whatever it holds. */
+function fuzzFile(sample: string | Uint8Array, ...others: string[]) {
+  const path = made.saved('fuzzed', '');
+  const check = async (bytes: Buffer) => {
+    writeFileSync(path, bytes);
+    const times = (await readFiles([path, ...others])).epochs.map(({ time }) => time);
+    expect(times.every((time, index) => index === 0 || time > times[index - 1])).toBe(true);
+  };
+  return fuzz(sample, check, Math.ceil(RUNS / 2));
+}
+
 it.each([
   ['gzip', gzipSync(plain)],
   ['.Z', made.unixCompress(plain)],
-])(
-  'survives a damaged %s file',
-  (_, sample) => {
-    const path = made.saved('fuzzed', '');
-    return fuzz(sample, (bytes) => (writeFileSync(path, bytes), readFiles([path])), Math.ceil(RUNS / 2));
-  },
-  TIMEOUT_MS,
+])('survives a damaged %s file', (_, sample) => fuzzFile(sample), TIMEOUT_MS);
+
+it('survives a damaged file among others of its time', { timeout: TIMEOUT_MS }, () =>
+  fuzzFile(plain, made.saved('overlapping', made.rinexText(made.madeSky(2.11, 8, 90)))),
 );
+
+describeWith(['bzip2', 'zip'], 'archives', () => {
+  // A bzip2 block gives nothing once it is damaged, so the first of two streams is the one that may survive.
+  it.each([
+    ['bzip2', () => Buffer.concat([made.bzip2(plain), made.bzip2(plain)])],
+    ['zip', () => made.zip({ first: plain, second: gzipSync(plain) })],
+  ])('survives a damaged %s file', (_, pack) => fuzzFile(pack()), TIMEOUT_MS);
+});

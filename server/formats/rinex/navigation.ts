@@ -15,7 +15,7 @@ const GLONASS_LINES = 4;
 const USABLE_RECORD = /^> EPH [A-Z][ \d]\d (LNAV|FDMA|INAV|FNAV|D1|D2)\b/;
 /** The satellite and the time, in the spelling of any version: writers mix them. */
 const RECORD_START =
-  /^([A-Z]?) ?(\d{1,3}) +(\d{1,4}) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?(?:\.\d+)?)(?=[ +-]|$)/;
+  /^([A-Z]?) ?(\d{1,3}) +(\d{1,4}) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?) +(\d{0,2}\.\d|\d\d?\.?)/;
 const MAX_START_WIDTH = 40;
 const NUMBER = /[+-]?\d?\.\d+[DE][+-]?\d+/gi;
 /** Every GPS orbit has nearly this √a, in √m. The nearest of any other constellation is 130 away. */
@@ -27,10 +27,12 @@ interface Columns {
   width: number;
 }
 
+const endsAt = (line: Line, column: number): boolean => !line.isBlank(column - 1, 1) && line.isBlank(column);
+
 /** From a record's second line. The others must agree, so that a lost digit still shows as damage. */
 function columnsOf(line: Line, usualIndent: number): Columns {
   const usual = { indent: usualIndent, width: FIELD_WIDTH };
-  if (line.length === usualIndent + 4 * FIELD_WIDTH) return usual;
+  if (endsAt(line, usualIndent + 4 * FIELD_WIDTH)) return usual;
   const ends = [...line.text().matchAll(NUMBER)].map((match) => match.index + match[0].length);
   const width = ends[1] - ends[0];
   return ends.length === 4 && ends[0] >= width ? { indent: ends[0] - width, width } : usual;
@@ -38,7 +40,7 @@ function columnsOf(line: Line, usualIndent: number): Columns {
 
 /** The three numbers that follow the time, which ends at `column`. */
 function readClock(line: Line, column: number): number[] {
-  if (line.length === column + 3 * FIELD_WIDTH) {
+  if (endsAt(line, column + 3 * FIELD_WIDTH)) {
     return [0, 1, 2].map((index) => line.field(column + index * FIELD_WIDTH, FIELD_WIDTH));
   }
   const clock = (line.text(column).match(NUMBER) ?? []).map((value) => Number(value.replace(/D/i, 'e')));

@@ -8,7 +8,7 @@ const POINT_COLUMN = 10;
 const OBSERVATION_WIDTH = 16;
 /** Further off, a value could belong to the next field. */
 const MAX_SHIFT = 7;
-const OBSERVATION = /(-?\d*\.\d{3})(?:[ \d]\d?(?![\d.]))?/g;
+const OBSERVATION = /(-?\d{0,14}\.\d{3})(?:[ \d]\d?(?![\d.]))?/g;
 const RINEX2_OBSERVATIONS_PER_LINE = 5;
 const RINEX2_SATELLITES_PER_LINE = 12;
 const RINEX2_LIST_COLUMN = 32;

@@ -43,9 +43,9 @@ export function readVersionLine(content: string): FileKind {
   const type = description.charAt(0);
   // The system has a field of its own, 20 columns after the type, though old navigation files leave it blank.
   const letter = /\s([A-Z])(?![A-Z])/.exec(description)?.[1] ?? '';
-  const stated = isSystem(letter) || letter === 'S' ? letter : namedSystem(description.slice(18));
-  if (type === 'O') return { version, holds: 'observations', system: stated ?? 'G' };
+  const stated = isSystem(letter) || letter === 'S' ? letter : undefined;
   const named = namedSystem(description);
+  if (type === 'O') return { version, holds: 'observations', system: (letter ? stated : named) ?? 'G' };
   const byType = NAVIGATION_TYPES[type] ?? (description.includes('NAV') ? named : undefined);
   if (!byType || byType === 'S') {
     const kind = OTHER_TYPES[type] ?? `type "${type}"`;
@@ -53,5 +53,5 @@ export function readVersionLine(content: string): FileKind {
       `it is a RINEX ${kind} file, which holds neither observations nor usable ephemerides`,
     );
   }
-  return { version, holds: 'ephemerides', system: stated ?? named ?? byType };
+  return { version, holds: 'ephemerides', system: (type === 'N' ? stated : undefined) ?? named ?? byType };
 }

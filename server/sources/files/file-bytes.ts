@@ -21,7 +21,7 @@ const MAX_EXPANSION = 100;
 const FREE_EXPANSION_BYTES = 64 * MEBIBYTE;
 /** Servers sometimes compress a compressed file again. */
 const MAX_COMPRESSION_LAYERS = 2;
-/** A zip archive lists its files at its end, so one that is not a file of its own has to be held whole. */
+/** A zip archive lists its files at its end, so one from a pipe has to be held whole. */
 const MAX_HELD_ZIP_MEBIBYTES = 64;
 const COMPRESSIONS: Partial<Record<FileFormat, Unpack>> = {
   gzip: gunzip,
@@ -126,14 +126,11 @@ export class FileBytes {
       this.size = member.storedBytes;
       await this.enter(member);
     } else await this.addLayer(this.counted(await this.openStored()));
-    let isInArchive = member !== undefined;
-    for (let layers = isInArchive ? 1 : 0; layers < MAX_COMPRESSION_LAYERS; layers++) {
+    const isArchive = !member && this.format === 'zip';
+    if (isArchive) await this.openArchive();
+    for (let layers = member || isArchive ? 1 : 0; layers < MAX_COMPRESSION_LAYERS; layers++) {
       const unpack = COMPRESSIONS[this.format];
       if (unpack) await this.undo(unpack);
-      else if (this.format === 'zip' && !isInArchive) {
-        isInArchive = true;
-        await this.openArchive();
-      }
     }
     for (const [format, decode] of ENCODINGS) if (this.format === format) await this.undo(decode);
     if (this.fault && (this.format === 'empty' || this.format === 'other'))
@@ -162,7 +159,7 @@ export class FileBytes {
     if (bytes.length <= MAX_HELD_ZIP_MEBIBYTES * MEBIBYTE)
       return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     throw new InputError(
-      `it is a zip archive of over ${MAX_HELD_ZIP_MEBIBYTES} MiB, which can be read only as a file of its own`,
+      `it is a zip archive of over ${MAX_HELD_ZIP_MEBIBYTES} MiB, too large for a pipe; name the file instead`,
     );
   }
 

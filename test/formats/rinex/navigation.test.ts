@@ -70,6 +70,7 @@ it.each([
   ['     2.11           N: GPS NAV DATA', 'G04'],
   ['     2              NAVIGATION DATA', 'G04'],
   ['     2.12           N: GNSS NAV DATA    R: GLONASS', 'R04'],
+  ['     2.11           G: GLONASS NAV DATA G', 'R04'],
   ['     2.01           GLONASS NAV DATA', 'R04'],
 ])('takes a bare number under "%s" for %s', (versionLine, satellite) => {
   const orbit = satellite[0] === 'R' ? GLONASS_ORBIT : keplerOrbit();
@@ -89,6 +90,7 @@ it("never takes another constellation's orbit for GPS", () => {
 it.each<[string, (text: string) => string]>([
   ['a version 2 header', (text) => text.replace('3.04', '2.12')],
   ['two-digit years', (text) => text.replaceAll(' 2022 03 04 02 00 00', ' 22  3  4  2  0  0.0')],
+  ['seconds with no leading zero', (text) => text.replaceAll(' 02 00 00', ' 02 00   .0')],
   ['an indent of three', (text) => text.replace(/^ (?= {3}[ -]\d\.\d+[De])/gm, '')],
   ['an indent of five', (text) => text.replace(/^(?= {4}[ -]\d\.\d+[De])/gm, ' ')],
   ['wider fields', (text) => text.replace(/[De]([+-])/g, 'E$10')],

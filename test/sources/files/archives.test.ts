@@ -26,7 +26,6 @@ describeWith(['bzip2', 'zip'], 'archives', () => {
     ['zip with bzip2', () => zip({ a: text }, '-Z', 'bzip2')],
     ['zip64', () => zip({ a: text }, '-fz')],
     ['gzip in zip, beside what macOS adds', () => zip({ a: gzipSync(text), '.DS_Store': 'x' })],
-    ['zip in gzip', () => gzipSync(zip({ a: text }))],
   ])('reads %s', async (_, pack) => expect(JSON.stringify(await read(pack()))).toBe(whole));
 
   it('reads the files of a zip as if each were given, also from a pipe, and names those that it cannot use', async () => {
@@ -64,7 +63,8 @@ describeWith(['bzip2', 'zip'], 'archives', () => {
     ['cut off or damaged', () => zip({ a: text }).subarray(0, 5000)],
     ['encrypted', () => zip({ a: text }, '-P', 'secret')],
     ['none of the 2 files', () => zip({ a: 'one\n', b: 'two\n' })],
-    ['one inside another', () => zip({ a: zip({ a: text }) })],
+    ['inside another', () => gzipSync(zip({ a: text }))],
+    ['inside another', () => zip({ a: zip({ a: text }) })],
     ['compressed too many times', () => zip({ a: bzip2(gzipSync(text)) })],
   ])('refuses a zip: %s', (cause, pack) => expect(read(pack())).rejects.toThrow(cause));
 
