@@ -6,8 +6,14 @@ import { writeLicences } from './licences.js';
 const FOLDER = 'dist/server/cli';
 /** What `process` needs, and what `require` cannot load. The server's other packages load as usual. */
 const BUNDLED = ['commander', 'rxjs', 'zod', 'modern-tar'];
-/** What every epoch runs through. V8 inlines better within a file than across files. */
-const EPOCH_CODE = /dist[\\/](shared|server[\\/](gnss|formats|tec|models[\\/]global-maps|pipeline|output))[\\/]/;
+/**
+ * Each is one file, with all that it imports. The first is all that `--help` loads. The second adds all that
+ * `process` needs, and so holds what every epoch runs through: V8 inlines better within a file than across files.
+ */
+const GROUPS = [
+  { name: 'start', tags: ['$initial'] },
+  { name: 'epochs', test: /cli[\\/]process\.js$/ },
+];
 
 const { name, version, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const bundle = await rolldown({
@@ -25,7 +31,7 @@ const { output } = await bundle.write({
   // Node loads CommonJS sooner than ES modules.
   format: 'cjs',
   strict: true,
-  codeSplitting: { groups: [{ name: 'epochs', test: EPOCH_CODE }] },
+  codeSplitting: { groups: GROUPS },
   // As globals, they make V8 allocate every number that a branch might replace with them.
   intro: 'const { NaN, Infinity } = globalThis;',
   minify: { compress: false, mangle: false, codegen: { removeWhitespace: false } },
