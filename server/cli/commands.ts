@@ -32,6 +32,11 @@ export const COMMANDS: Record<string, Entry> = {
     summary: 'make maps of VTEC from several stations’ files, as IONEX',
     load: async () => (await import('./map.js')).mapCommand(),
   },
+  store: {
+    args: '<command>',
+    summary: 'look into, trim, back up and restore the data folder or Redis',
+    load: async () => (await import('./store.js')).storeCommand(),
+  },
   mounts: {
     args: '<caster>',
     summary: "list a caster's streams, and which of them can give TEC",

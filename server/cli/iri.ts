@@ -1,5 +1,4 @@
-import { Command, InvalidArgumentError, Option } from 'commander';
-import { z } from 'zod';
+import { Command, Option } from 'commander';
 import { DAY_MS, isoTime, MINUTE_MS, type UnixMs } from '../../shared/units.js';
 import type { Flags } from '../config/flags.js';
 import { loadConfig } from '../config/load.js';
@@ -11,7 +10,7 @@ import { TOPSIDES } from '../models/iri/topside.js';
 import { csvLine } from '../output/csv.js';
 import { fetchIriData, parseMirror } from '../sources/downloads/iri-fetch.js';
 import { IriFolder } from '../sources/downloads/iri-folder.js';
-import { collect, parseName, parseNumber } from './arguments.js';
+import { collect, parseName, parseNumber, parseTime } from './arguments.js';
 import {
   addIriFolderOptions,
   addIriOptions,
@@ -70,12 +69,6 @@ export function iriCommand(): Command {
   return addIriOptions(command)
     .action(printModel)
     .addCommand(addIriFolderOptions(fetchCommand).action(fetchFiles));
-}
-
-function parseTime(text: string): UnixMs {
-  const complete = text.replace(/(T\d\d:\d\d)(?!:)/, '$1:00').replace(/(T[\d:.]+)$/, '$1Z');
-  if (z.iso.datetime({ offset: true }).safeParse(complete).success) return Date.parse(complete);
-  throw new InvalidArgumentError('(expected a time such as 2014-09-11T09:00:00Z)');
 }
 
 async function printModel(flags: ModelFlags): Promise<void> {

@@ -12,6 +12,7 @@ import {
 import type { Mount } from '../formats/ntrip/source-table.js';
 import { chooseStations, distanceKm } from '../formats/ntrip/spread.js';
 import { InputError } from '../input-error.js';
+import { alignedTable } from '../output/aligned-table.js';
 import { authorityOf, type Caster, mountTemplate, parseCasterAddress } from '../sources/address.js';
 import { fetchSourceTable } from '../sources/streams/source-table.js';
 import { parseName, parsePosition } from './arguments.js';
@@ -134,15 +135,5 @@ function formatTable(mounts: Mount[], near: Position | undefined): string {
     Object.keys(columns),
     ...mounts.map((mount) => Object.values(columns).map((cell) => cell(mount))),
   ];
-  const widths = rows[0].map((_, index) =>
-    rows.reduce((width, row) => Math.max(width, row[index].length), 0),
-  );
-  return rows
-    .map((row) =>
-      row
-        .map((cell, index) => cell.padEnd(widths[index]))
-        .join('  ')
-        .trimEnd(),
-    )
-    .join('\n');
+  return alignedTable(rows);
 }
