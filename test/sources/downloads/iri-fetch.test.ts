@@ -1,15 +1,13 @@
-import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { basename, join } from 'node:path';
 import { packTar } from 'modern-tar';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { IRI_FILES, MAP_FILES, parseIndices } from '../../../server/models/iri/data-files.js';
 import { fetchIriData } from '../../../server/sources/downloads/iri-fetch.js';
 import { runCli } from '../../support/cli.js';
 import { describeWith, referencePath } from '../../support/needs.js';
 import { freePort, scratchFolder } from '../../support/scratch.js';
+import { type Answer, startWebServer } from './web-server.js';
 
 const ARCHIVE = '00_ccir-ursi.tar';
 const original = (file: string) => readFileSync(referencePath(`iri/data/${file}`));
@@ -17,22 +15,13 @@ const tarOf = (files: [name: string, body: Buffer][]) =>
   packTar(files.map(([name, body]) => ({ header: { name, size: body.length }, body })));
 const maps = () => MAP_FILES.map((file): [string, Buffer] => [`./${file}`, original(file)]);
 
-type Answer = Uint8Array | string | number | ((response: ServerResponse) => void);
-
 /** Serves the published files, except for `changes`; a number is an HTTP status. */
 async function startMirror(changes: Record<string, Answer> = {}) {
   const answers: Record<string, Answer> = { [ARCHIVE]: await tarOf(maps()), ...changes };
-  const requests: IncomingMessage[] = [];
-  const server = createServer((request, response) => {
-    requests.push(request);
-    const answer = answers[basename(request.url!)] ?? original(basename(request.url!));
-    if (typeof answer === 'function') answer(response);
-    else if (typeof answer === 'number') response.writeHead(answer).end();
-    else response.end(answer);
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
-  return { mirror: new URL(`http://127.0.0.1:${(server.address() as AddressInfo).port}/pub/iri`), requests };
+  const { origin, requests } = await startWebServer(
+    (path) => answers[basename(path)] ?? original(basename(path)),
+  );
+  return { mirror: new URL(`${origin}/pub/iri`), requests };
 }
 
 describeWith(['reference data'], 'fetching the IRI files from a mirror', () => {
