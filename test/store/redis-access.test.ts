@@ -48,6 +48,8 @@ describe('a Redis URL', () => {
     expect(() => parseRedisUrl(url)).toThrow(InputError);
     expect(() => parseRedisUrl(url)).toThrow(cause);
     expect(() => parseRedisUrl(url)).not.toThrow('secret');
+    // The command line strips what looks like credentials from a message.
+    expect(() => parseRedisUrl(url)).not.toThrow('@');
   });
 });
 
@@ -119,6 +121,18 @@ describeWith(['redis-server'], 'reaching Redis', () => {
       expect(await lease.stored()).toBe(true);
       expect(await replica.call('XLEN', 'ionowatch:{B}:live')).toBe(2);
     });
+  });
+
+  it('reads from a replica without ever dropping the connection', async () => {
+    const replica = await redisForTest({ config: [`replicaof 127.0.0.1 ${await freePort()}`] });
+    const reader = open(replica.url);
+    await eventually(async () =>
+      expect(await replica.call('INFO', 'errorstats')).toMatch(/READONLY:count=([2-9]|\d\d)/),
+    );
+    expect([reader.health().problem, reader.logged().match(/Connected to Redis/g)?.length]).toEqual([
+      null,
+      1,
+    ]);
   });
 
   it('keeps databases apart, and names one that does not exist', async () => {

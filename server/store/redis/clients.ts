@@ -59,7 +59,9 @@ export function connectToServer(settings: ClientSettings, endpoint: Endpoint, re
     enableOfflineQueue: false,
     retryStrategy: retry,
     // A demoted master keeps its connections, while its name may by now lead to the new one.
-    reconnectOnError: ({ message }) => {
+    reconnectOnError: ({ message, command }: Error & { command?: { name: string } }) => {
+      // That is only the probe for refused writes, and a process that reads may well use a replica.
+      if (command?.name === 'set') return false;
       const now = performance.now();
       if (!message.includes('READONLY') || now - readOnlyReconnectMs < READONLY_RECONNECT_MS) return false;
       readOnlyReconnectMs = now;
