@@ -1,8 +1,9 @@
 /** Bodies of the HTTP API under /api/v1, and the messages of the WebSocket at /ws. */
 import type { Alert } from './alerts.js';
+import type { MapJson, MapReading } from './map.js';
 import type { SampleRow } from './rows.js';
 import type { Station } from './station.js';
-import type { Degrees, IsoTime, Tecu, TecuPerMinute } from './units.js';
+import { type Degrees, type IsoTime, isoTime, type Tecu, type TecuPerMinute, type UnixMs } from './units.js';
 
 export const PROTOCOL_VERSION = 1;
 /** The server sends something at least this often, so a longer silence means a dead connection. */
@@ -13,7 +14,7 @@ export interface ServerInfo {
   version: string;
   /** Whether an admin token is configured; without one nothing can be changed. */
   editable: boolean;
-  /** Names only. */
+  /** The names of the webhooks and of the e-mail deliveries. */
   webhooks: string[];
 }
 
@@ -26,6 +27,7 @@ export interface LinkSeries {
   stec: (Tecu | null)[];
   vtec: (Tecu | null)[];
   roti: (TecuPerMinute | null)[];
+  dtec: (Tecu | null)[];
 }
 
 /** `GET /stations/:id/history?from&to&step&links`. Times rise strictly; a gap has no rows. */
@@ -61,12 +63,61 @@ export interface References {
   iri_problem: string | null;
 }
 
+/** `GET /map/times` */
+export interface MapTimes {
+  simulated: boolean;
+  /** Oldest first, ending with the newest map's. */
+  times: IsoTime[];
+}
+
+export interface Place {
+  lat: Degrees;
+  lon: Degrees;
+}
+
+export const PLACE_FORM =
+  'LAT,LON in degrees, such as 17.24,78.43, with a latitude within ±90 and a longitude from -180 to 360';
+
+/** Null unless the text has `PLACE_FORM`. A height may follow, as it does in `--position`, and changes nothing. */
+export function readPlace(text: string): Place | null {
+  const parts = text
+    .split(',')
+    .map((part) => (/^\s*[+-]?(\d+\.?\d*|\.\d+)\s*$/.test(part) ? Number(part) : NaN));
+  const [lat, lon] = parts;
+  if (parts.length > 3 || parts.includes(NaN) || !(Math.abs(lat) <= 90 && lon >= -180 && lon <= 360))
+    return null;
+  return { lat, lon: lon > 180 ? Number((lon - 360).toFixed(9)) : lon };
+}
+
+export type PlaceRow = Pick<SampleRow, 'time' | 'vtec' | 'vtec_sigma' | 'roti'>;
+
+export const placeRow = (timeMs: UnixMs, { vtec, sigma, roti }: MapReading): PlaceRow => ({
+  time: isoTime(timeMs),
+  vtec,
+  vtec_sigma: sigma,
+  roti,
+});
+
+/** `GET /vtec?position&range`: a row for each map, with null where it does not cover the place. */
+export interface PlaceHistory {
+  position: Place;
+  simulated: boolean;
+  step_seconds: number;
+  samples: PlaceRow[];
+}
+
+/** `POST /iri/fetch` starts one, and `GET /iri/fetch` says how the last one stands. */
+export interface IriFetch {
+  state: 'idle' | 'running' | 'done' | 'failed';
+  detail: string;
+}
+
 /** `GET /alerts?station&from&to&limit`, newest first. */
 export interface LoggedAlert extends Alert {
   acknowledged: boolean;
 }
 
-/** `POST /webhooks/test` gives one for each webhook. */
+/** `POST /webhooks/test` gives one for each webhook and e-mail delivery. */
 export interface WebhookTestResult {
   name: string;
   ok: boolean;
@@ -95,6 +146,7 @@ export interface StationOverview extends Pick<
   | 'alerts'
   | 'controls'
   | 'last_received'
+  | 'overload'
 > {
   pierce_points: [lat: Degrees, lon: Degrees, vtec: Tecu | null, roti: TecuPerMinute | null][];
 }
@@ -107,12 +159,21 @@ export type ClientMessage =
   | { type: 'unsubscribe'; station: string }
   /** Every station in brief, and all alerts. */
   | { type: 'subscribe-overview' }
-  | { type: 'unsubscribe-overview' };
+  | { type: 'unsubscribe-overview' }
+  | { type: 'subscribe-map' }
+  | { type: 'unsubscribe-map' };
+
+export interface ServerCondition {
+  time: IsoTime;
+  /** Why no data can come, as while the store is down. */
+  problem?: string | null;
+  /** Why the store can be read but not written, as when it is full. */
+  store_trouble?: string | null;
+}
 
 export type ServerMessage =
-  /** `problem` says why no data can come, as while the store is down, and is null otherwise. */
-  | { type: 'hello'; version: number; time: IsoTime; problem?: string | null }
-  | { type: 'heartbeat'; time: IsoTime; problem?: string | null }
+  | ({ type: 'hello'; version: number } & ServerCondition)
+  | ({ type: 'heartbeat' } & ServerCondition)
   /**
    * Answers `subscribe`; `sample` messages then follow with no gap and no repeat. `resumed` is false if
    * `after` was absent or is older than what is kept at full rate: then `samples` holds only the latest,
@@ -125,4 +186,6 @@ export type ServerMessage =
   | { type: 'alert'; alert: Alert }
   /** The first is `complete`; later ones hold only the stations that changed. */
   | { type: 'overview'; complete: boolean; stations: StationOverview[]; removed: string[] }
+  /** Answers `subscribe-map` with the newest map, null if there is none yet, and then comes with each new one. */
+  | { type: 'map'; map: MapJson | null }
   | { type: 'error'; error: string; message: string; station?: string };

@@ -52,6 +52,7 @@ export class WebMetrics {
       labelNames: ['reason'],
     });
     // A series that first appears at 1 has no rate.
+    for (const outcome of ['filled', 'too-old']) this.gaps.inc({ outcome }, 0);
     for (const reason of Object.keys(REFUSAL_STATUS)) this.refusals.inc({ reason }, 0);
   }
 

@@ -31,6 +31,8 @@ export async function addPages(
     cacheControl: false,
     index: false,
     dotfiles: 'ignore',
+    // By the build: a room of screens that reload together would hold a compressor each.
+    preCompressed: true,
   });
   const options = { config: { access: 'public' }, schema: { hide: true } } as const;
 
@@ -47,10 +49,12 @@ export async function addPages(
   const framing = ancestors === '*' ? '' : `; ${["frame-ancestors 'self'", ...ancestors].join(' ')}`;
   addFile('/', 'index.html', { 'content-security-policy': `${PAGE_POLICY}; frame-ancestors 'self'` });
   addFile('/embed', 'embed.html', { 'content-security-policy': PAGE_POLICY + framing });
-  addFile('/embed.js', 'embed.js', {
-    'access-control-allow-origin': '*',
-    'cross-origin-resource-policy': 'cross-origin',
-  });
+  addFile('/embed/map', 'embed-map.html', { 'content-security-policy': PAGE_POLICY + framing });
+  for (const script of ['embed.js', 'embed-map.js'])
+    addFile(`/${script}`, script, {
+      'access-control-allow-origin': '*',
+      'cross-origin-resource-policy': 'cross-origin',
+    });
 
   app.get<{ Params: { '*': string } }>('/assets/*', options, (request, reply) => {
     const file = request.params['*'];

@@ -29,6 +29,8 @@ export const REFUSAL_STATUS = {
   'too-many-messages': 429,
   'too-many-subscriptions': 429,
   'headers-too-large': 431,
+  /** Never sent: the caller had gone, so the work was stopped. */
+  abandoned: 499,
   internal: 500,
   busy: 503,
   'store-unavailable': 503,

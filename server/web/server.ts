@@ -1,5 +1,6 @@
 import { isIPv6, type AddressInfo } from 'node:net';
-import compress from '@fastify/compress';
+import { constants } from 'node:zlib';
+import compress, { type FastifyCompressOptions } from '@fastify/compress';
 import websocket from '@fastify/websocket';
 import Fastify, { type FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
@@ -12,7 +13,10 @@ import { addApi } from './api/api.js';
 import type { Webhooks } from './api/context.js';
 import { HttpErrors } from './errors.js';
 import { Gateway } from './gateway/gateway.js';
+import type { SubscriptionContext } from './gateway/subscription.js';
 import { addGuards } from './guards.js';
+import { NewestMaps } from './maps/newest-maps.js';
+import { MemoryBudget } from './memory-budget.js';
 import { WebMetrics } from './metrics.js';
 import { addPages, BUILT_CLIENT_DIR } from './pages.js';
 import { Refusal } from './refusal.js';
@@ -49,6 +53,15 @@ const SOCKET_OPTIONS = {
   allowSynchronousEvents: false,
 };
 
+const COMPRESSION: FastifyCompressOptions = {
+  globalDecompression: false,
+  encodings: ['br', 'gzip'],
+  /** A small answer is compressed at once, so that a burst of them does not hold a compressor each. */
+  syncThreshold: 64 * 1024,
+  /** The default window takes over 10 MB for each download. */
+  brotliOptions: { params: { [constants.BROTLI_PARAM_QUALITY]: 4, [constants.BROTLI_PARAM_LGWIN]: 18 } },
+};
+
 export async function startWebServer(options: WebServerOptions): Promise<WebServer> {
   const { settings, store, log } = options;
   if (settings.read_token !== undefined && settings.read_token === settings.admin_token)
@@ -56,28 +69,27 @@ export async function startWebServer(options: WebServerOptions): Promise<WebServ
 
   const metrics = new WebMetrics(options.registry);
   const app = createApp(settings, metrics, log);
-  const directory = store && new StationDirectory(store, log);
-  const gateway = store && directory && new Gateway(store, directory, settings.limits, metrics, log);
+  const reading = store && startReading(store, settings, metrics, log);
   let closed: Promise<void> | undefined;
   const close = (): Promise<void> => {
-    directory?.close();
-    gateway?.close();
+    reading?.close();
     return (closed ??= app.close());
   };
 
   try {
     // The plugin's own hooks come first, as they close the socket of a handshake that a guard refuses.
-    if (gateway)
+    if (reading)
       await app.register(websocket, {
         options: { ...SOCKET_OPTIONS, maxPayload: settings.limits.message_bytes },
         // Each connection handles its own errors, and lets the close code out before it hangs up.
         errorHandler: () => undefined,
       });
-    await app.register(compress, { globalDecompression: false, encodings: ['br', 'gzip'] });
+    await app.register(compress, COMPRESSION);
     await addGuards(app, settings, metrics);
-    addProbes(app, options, directory);
-    if (store && directory && gateway) {
-      await addApi(app, { ...options, store, directory });
+    addProbes(app, options, reading?.directory ?? null);
+    if (reading) {
+      const { directory, gateway } = reading;
+      await addApi(app, { ...options, ...reading });
       await addPages(app, settings, options.clientDir ?? BUILT_CLIENT_DIR);
       app.route({
         method: 'GET',
@@ -99,6 +111,22 @@ export async function startWebServer(options: WebServerOptions): Promise<WebServ
     await close();
     throw error;
   }
+}
+
+/** All that follows the store, which the ingest role does without. */
+function startReading(
+  store: StoreReader,
+  { limits }: WebSettings,
+  metrics: WebMetrics,
+  log: Logger,
+): SubscriptionContext & { gateway: Gateway; close(): void } {
+  const directory = new StationDirectory(store, log);
+  const maps = new NewestMaps(store, directory, log);
+  const budget = new MemoryBudget(limits);
+  const context = { store, directory, maps, budget, metrics };
+  const gateway = new Gateway(context, limits, log);
+  const close = (): void => [directory, maps, gateway, budget].forEach((part) => part.close());
+  return { ...context, gateway, close };
 }
 
 function createApp(

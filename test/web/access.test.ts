@@ -4,7 +4,7 @@ import { pino } from 'pino';
 import { describe, expect, it } from 'vitest';
 import { webSettingsSchema } from '../../server/config/web-settings.js';
 import { scratchFolder } from '../support/scratch.js';
-import { addStation, memoryStore, serve, withFaults } from './harness.js';
+import { addMaps, addStation, mapAt, memoryStore, serve, withFaults } from './harness.js';
 
 const bearer = (token: string) => ({ authorization: `Bearer ${token}` });
 const OTHER_SITE = 'https://intranet.example.org';
@@ -12,23 +12,26 @@ const OTHER_SITE = 'https://intranet.example.org';
 async function start(settings: Parameters<typeof serve>[1] = {}, options: Parameters<typeof serve>[2] = {}) {
   const store = await memoryStore();
   await addStation(store, 'HYDE', [0]);
+  await addMaps(store, [mapAt(0)]);
   return serve(store, settings, options);
 }
 
 describe('tokens', () => {
   it('protect every route that holds data, and none that holds none', async () => {
     const { call, connect, api } = await start({ read_token: 'reader', admin_token: 'boss' });
-    const documented = Object.entries<object>((await api('/openapi.json')).body.paths)
-      .filter(([path, methods]) => 'get' in methods && path !== '/admin')
-      .map(([path]) => `/api/v1${path.replace('{id}', 'HYDE')}`);
-    for (const path of [...documented, '/metrics']) {
+    const documented = Object.entries<{ get: { security?: unknown } }>(
+      (await api('/openapi.json')).body.paths,
+    )
+      .filter(([path, methods]) => 'get' in methods && !methods.get.security)
+      .map(([path]) => `/api/v1${path.replace('{id}', 'HYDE')}?position=0,0`);
+    for (const path of [...documented, '/metrics?']) {
       const refused = [
         await call(path),
         await call(path, { method: 'HEAD' }),
-        await call(`${path}?token=wrong`),
+        await call(`${path}&token=wrong`),
       ];
       const served = [
-        await call(`${path}?token=reader`),
+        await call(`${path}&token=reader`),
         await call(path, { headers: bearer('reader') }),
         await call(path, { headers: bearer('boss') }),
       ];

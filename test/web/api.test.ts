@@ -1,11 +1,13 @@
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { LINK_COLUMNS, STATION_COLUMNS } from '../../server/output/csv.js';
 import { ReferencesBusyError } from '../../server/web/references/reference-service.js';
 import { StoreUnavailableError } from '../../server/store/store.js';
 import { RULE_NAMES } from '../../shared/alerts.js';
 import {
+  addMaps,
   addStation,
+  mapAt,
   alertOf,
   eventually,
   memoryStore,
@@ -33,6 +35,7 @@ async function network() {
   });
   hyde.lease.write({ alerts: [alertOf('HYDE', 100, 200), alertOf('HYDE', 3000)] });
   bele.lease.write({ alerts: [alertOf('BELE', 500, 900)] });
+  await addMaps(store, [mapAt(55), mapAt(60)]);
   return { store, hyde, bele, ...(await serve(store, { admin_token: 'letmein' })) };
 }
 
@@ -52,15 +55,22 @@ it('answers every documented operation as its OpenAPI schema says', async () => 
       for (const id of ['HYDE', 'BELE', 'NONE']) {
         const alertId = encodeURIComponent(alertOf(id, id === 'HYDE' ? 100 : 500).id);
         const path = template.replace('{id}', id).replace('{alertId}', alertId);
-        const response = await api(`${path}?links=true`, { method, headers, body: bodies[operationId] });
+        const response = await api(`${path}?links=true&position=12,175`, {
+          method,
+          headers,
+          body: bodies[operationId],
+        });
         const refused = path.includes('NONE') || path === '/stations/BELE/report';
-        expect(response.status, path).toBe(refused ? 404 : path === '/admin' ? 204 : 200);
+        expect(response.status, path).toBe(refused ? 404 : Number(Object.keys(responses)[0]));
         if (id === 'HYDE') operations++;
         if (response.status === 204) continue;
         const type = response.headers['content-type']!.split(';')[0];
-        check(responses[refused ? 'default' : 200].content[type].schema, response.body ?? response.text);
+        check(
+          responses[refused ? 'default' : response.status].content[type].schema,
+          response.body ?? response.text,
+        );
       }
-  expect(operations).toBe(14);
+  expect(operations).toBe(20);
   expect(() => check(components.schemas.Station, { id: 'HYDE' })).toThrow();
 });
 
@@ -221,17 +231,17 @@ it('refuses bad input by naming the cause', async () => {
 
 it('gives a 503 when a read fails, and a broken download rather than a short one', async () => {
   const store = await memoryStore();
-  await addStation(store, 'HYDE', span(0, 4 * 3600, 30));
+  await addStation(store, 'HYDE', span(0, 12 * 3600, 30));
   let failFromMs = Infinity;
   const { api } = await serve(
     withFaults(store, {
-      samples: (id, tier, fromMs, toMs) =>
-        fromMs >= failFromMs && toMs - fromMs > 60_000
+      samples: (id, tier, fromMs, ...rest) =>
+        fromMs >= failFromMs
           ? Promise.reject(new StoreUnavailableError())
-          : store.samples(id, tier, fromMs, toMs),
+          : store.samples(id, tier, fromMs, ...rest),
     }),
   );
-  failFromMs = Date.parse(timeAt(2 * 3600));
+  failFromMs = Date.parse(timeAt(11 * 3600));
   await expect(api('/stations/HYDE/export.csv')).rejects.toThrow();
   // While the compressor still holds everything back, a whole refusal is possible too.
   const compressed = api('/stations/HYDE/export.csv', { headers: { 'accept-encoding': 'gzip' } });
@@ -261,19 +271,6 @@ it('lists the other stations when one has damaged data, and says when the models
     headers: { 'retry-after': '2' },
     body: { error: 'busy' },
   });
-});
-
-it('makes one report at a time, and refuses the next when eight are waiting', async () => {
-  const { store } = await network();
-  let finish!: (page: string) => void;
-  const page = new Promise<string>((resolve) => (finish = resolve));
-  const references = { series: vi.fn(), report: vi.fn(() => page), close: async () => {} };
-  const { api } = await serve(store, {}, { references });
-  const statuses = Array.from({ length: 10 }, async () => (await api('/stations/HYDE/report')).status);
-  expect(await Promise.race(statuses)).toBe(503);
-  await vi.waitFor(() => expect(references.report).toHaveBeenCalledOnce(), 10_000);
-  finish('<!doctype html>');
-  expect((await Promise.all(statuses)).sort()).toEqual([...Array(9).fill(200), 503]);
 });
 
 it('answers a client that offers HTTP/2, and tells a proxy that drops the upgrade', async () => {

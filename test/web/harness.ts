@@ -9,6 +9,7 @@ import { openEmbeddedStore } from '../../server/store/embedded/embedded-store.js
 import type { Store, StoreReader } from '../../server/store/store.js';
 import { startWebServer, type WebServerOptions } from '../../server/web/server.js';
 import { webSettingsSchema } from '../../server/config/web-settings.js';
+import type { NetworkMap } from '../../shared/map.js';
 import type { ServerMessage } from '../../shared/protocol.js';
 import type { StationState } from '../../shared/station.js';
 import { isoTime } from '../../shared/units.js';
@@ -61,6 +62,29 @@ export async function addStation(
   return { lease, write };
 }
 
+/** From 10° to 20° N and 170° E to 170° W. VTEC is the latitude plus the minute, and the northern row has none. */
+export function mapAt(minute: number, changes: Partial<NetworkMap> = {}): NetworkMap {
+  const grid = { south: 10, west: 170, step: 2, rows: 6, columns: 11 };
+  const layer = (value: (lat: number) => number) =>
+    Float32Array.from({ length: 66 }, (_, node) => (node < 55 ? value(10 + 2 * Math.floor(node / 11)) : NaN));
+  return {
+    timeMs: START_MS + minute * 60_000,
+    simulated: false,
+    grid,
+    stations: [{ station: 'HYDE', offset: -3.5, sigma: 0.5 }],
+    vtec: layer((lat) => lat + minute),
+    sigma: layer(() => 1.5),
+    roti: layer(() => 0.25),
+    ...changes,
+  };
+}
+
+export async function addMaps(store: Store, maps: NetworkMap[]) {
+  const lease = (await store.claimMap())!;
+  for (const map of maps) await lease.write(map);
+  return lease;
+}
+
 /** The real store, with some of its reads or its changes passed through a test's fault. */
 export function withFaults(store: Store, faults: Partial<StoreReader>): StoreReader {
   return {
@@ -71,6 +95,11 @@ export function withFaults(store: Store, faults: Partial<StoreReader>): StoreRea
     alerts: (id) => store.alerts(id),
     controls: (id) => store.controls(id),
     updateControls: (id, change) => store.updateControls(id, change),
+    writeProblem: () => store.writeProblem(),
+    mapChanges: store.mapChanges,
+    newestMap: (kind) => store.newestMap(kind),
+    mapTimes: (kind) => store.mapTimes(kind),
+    map: (kind, timeMs) => store.map(kind, timeMs),
     ...faults,
   };
 }
@@ -105,8 +134,12 @@ export async function serve(
         })),
         iri_problem: null,
       }),
-      report: async ({ id }, samples) =>
-        `${id} ${isoTime(samples[0].timeMs)} ${isoTime(samples.at(-1)!.timeMs)}`,
+      async report({ id }, pages) {
+        const times = [];
+        for await (const page of pages) times.push(...page.map(({ timeMs }) => isoTime(timeMs)));
+        return `${id} ${times[0]} ${times.at(-1)}`;
+      },
+      iriFetcher: { start() {}, status: { state: 'idle', detail: '' } },
       close: async () => {},
     },
     webhooks: { names: () => ['pager'], test: async () => [{ name: 'pager', ok: true, detail: '200' }] },

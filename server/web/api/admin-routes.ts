@@ -6,11 +6,12 @@ import type { Station } from '../../../shared/station.js';
 import { isoTime, MINUTE_MS } from '../../../shared/units.js';
 import { ruleOverridesSchema } from '../../alerts/rule-schema.js';
 import { ruleProblem } from '../../alerts/rule-settings.js';
-import { Refusal } from '../refusal.js';
-import { toStation } from '../stations/views.js';
+import { StoreUnavailableError } from '../../store/store.js';
+import { Refusal, STORE_PROBLEM } from '../refusal.js';
+import { configuredRules, toStation } from '../stations/views.js';
 import { type Api, type ApiContext, requireStation } from './context.js';
 import { stationParams } from './queries.js';
-import { REFUSED, responses, stationSchema, webhookTestSchema } from './schemas.js';
+import { iriFetchSchema, REFUSED, responses, stationSchema, webhookTestSchema } from './schemas.js';
 
 /** Controls travel with every update of the station, so older acknowledgements are forgotten. */
 const ACKNOWLEDGEMENTS_KEPT = 100;
@@ -25,7 +26,10 @@ const silenceBody = z.strictObject({
     .describe('From now, by the wall clock. 0 lifts the silence'),
 });
 
-export function addAdminRoutes(api: Api, { directory, store, webhooks, log }: ApiContext): void {
+export function addAdminRoutes(
+  api: Api,
+  { directory, maps, store, references, webhooks, log }: ApiContext,
+): void {
   const config = { access: 'admin' } as const;
   const security = [{ adminToken: [] }];
   const changesStation = {
@@ -40,14 +44,20 @@ export function addAdminRoutes(api: Api, { directory, store, webhooks, log }: Ap
   ): Promise<Station> {
     const { params, body, ip, routeOptions } = request;
     requireStation(directory, params.id);
-    const controls = await store.updateControls(params.id, change);
+    const controls = await store.updateControls(params.id, change).catch((error: unknown) => {
+      if (!(error instanceof StoreUnavailableError)) throw error;
+      throw new Refusal(
+        'store-unavailable',
+        `The change was not stored. ${store.writeProblem() ?? STORE_PROBLEM}`,
+      );
+    });
     log.info(
       { ...params, action: routeOptions.schema?.operationId, body, address: ip },
       'Alert controls changed',
     );
     // The store announces it too, but perhaps only after the caller's next request.
     directory.apply({ kind: 'controls', station: params.id, controls });
-    return toStation(requireStation(directory, params.id));
+    return toStation(requireStation(directory, params.id), maps);
   }
 
   api.get(
@@ -77,7 +87,7 @@ export function addAdminRoutes(api: Api, { directory, store, webhooks, log }: Ap
     },
     (request) => {
       const { state } = requireStation(directory, request.params.id);
-      const problem = ruleProblem(applyOverrides(state.configured_rules, request.body));
+      const problem = ruleProblem(applyOverrides(configuredRules(state), request.body));
       if (problem !== null) throw new Refusal('bad-request', problem);
       return update(request, (controls) => ({ ...controls, rules: request.body }));
     },
@@ -130,6 +140,38 @@ export function addAdminRoutes(api: Api, { directory, store, webhooks, log }: Ap
     },
   );
 
+  api.post(
+    '/iri/fetch',
+    {
+      config,
+      schema: {
+        operationId: 'fetchIri',
+        summary: "Start to download IRI's data files into the folder that this server reads",
+        security,
+        response: { 202: iriFetchSchema.describe('It has begun, or was already under way'), ...REFUSED },
+      },
+    },
+    async ({ ip }, reply) => {
+      log.info({ address: ip }, 'The IRI files are being fetched');
+      references.iriFetcher.start();
+      return reply.code(202).send(references.iriFetcher.status);
+    },
+  );
+
+  api.get(
+    '/iri/fetch',
+    {
+      config,
+      schema: {
+        operationId: 'getIriFetch',
+        summary: "The download of IRI's data files",
+        security,
+        response: responses('How the last one stands', iriFetchSchema),
+      },
+    },
+    () => references.iriFetcher.status,
+  );
+
   // Impatient clicks share the test that is under way.
   let test: Promise<WebhookTestResult[]> | null = null;
   api.post(
@@ -138,7 +180,7 @@ export function addAdminRoutes(api: Api, { directory, store, webhooks, log }: Ap
       config,
       schema: {
         operationId: 'testWebhooks',
-        summary: 'Send a test to every webhook',
+        summary: 'Send a test to every webhook and e-mail address',
         security,
         response: responses('One result for each', z.array(webhookTestSchema)),
       },

@@ -1,15 +1,16 @@
-import { Readable } from 'node:stream';
 import { z } from 'zod';
 import type { Alert } from '../../../shared/alerts.js';
 import type { LoggedAlert } from '../../../shared/protocol.js';
 import { inSlices, jsonArray } from '../pacing.js';
 import type { StationEntry } from '../stations/entry.js';
+import { endOf, sendPieces } from './bulk.js';
 import { type Api, type ApiContext, requireStation, requireStore } from './context.js';
 import { checkOrder, timeSchema } from './queries.js';
 import { loggedAlertSchema, responses } from './schemas.js';
 
 const LOGS_PER_TURN = 10;
 const ALERTS_PER_TURN = 1000;
+const ALERT_BYTES = 1000;
 
 const alertsQuery = z.object({
   station: z.string().optional().describe('By default all'),
@@ -22,7 +23,10 @@ export function addAlertRoutes(api: Api, { directory, store }: ApiContext): void
   api.get(
     '/alerts',
     {
-      config: { bulk: true },
+      config: {
+        bulk: ({ query }) =>
+          Math.max(0, (query as z.output<typeof alertsQuery>).limit - ALERTS_PER_TURN) * ALERT_BYTES,
+      },
       schema: {
         operationId: 'listAlerts',
         summary: 'The alert log',
@@ -51,15 +55,18 @@ export function addAlertRoutes(api: Api, { directory, store }: ApiContext): void
       const entries = station === undefined ? directory.list() : [requireStation(directory, station)];
       let newest: Awaited<ReturnType<typeof readLog>> = [];
       for await (const slice of inSlices(entries, LOGS_PER_TURN)) {
+        endOf(reply).throwIfAborted();
         const logs = await Promise.all(slice.map(readLog));
         newest = newest
           .concat(...logs)
           .sort((a, b) => b.timeMs - a.timeMs)
           .slice(0, limit);
       }
-      return reply
-        .type('application/json; charset=utf-8')
-        .send(Readable.from(jsonArray(newest, ALERTS_PER_TURN, ({ alert }) => alert)));
+      return sendPieces(
+        reply,
+        'application/json',
+        jsonArray(newest, ALERTS_PER_TURN, ({ alert }) => alert),
+      );
     },
   );
 }

@@ -3,24 +3,16 @@ import type { FastifyInstance } from 'fastify';
 import { jsonSchemaTransform, jsonSchemaTransformObject, validatorCompiler } from 'fastify-type-provider-zod';
 import type { ServerInfo } from '../../../shared/protocol.js';
 import { VERSION } from '../../version.js';
-import { QueryQueue } from '../pacing.js';
-import { Refusal } from '../refusal.js';
 import { addAdminRoutes } from './admin-routes.js';
 import { addAlertRoutes } from './alert-routes.js';
+import { queueBulkAnswers } from './bulk.js';
 import type { Api, ApiContext } from './context.js';
 import { addHistoryRoutes } from './history-routes.js';
+import { addMapRoutes } from './map-routes.js';
 import { infoSchema, responses } from './schemas.js';
 import { addStationRoutes } from './station-routes.js';
 
 const PREFIX = '/api/v1';
-const QUERIES_AT_ONCE = 16;
-
-declare module 'fastify' {
-  interface FastifyContextConfig {
-    /** The answer can be large, so the request waits its turn among those of its address. */
-    bulk?: boolean;
-  }
-}
 
 /** The library adds a request form of each named schema, but all of ours are responses. */
 const namedSchemas: typeof jsonSchemaTransformObject = (source) => {
@@ -56,36 +48,12 @@ export async function addApi(app: FastifyInstance, context: ApiContext): Promise
 }
 
 function addRoutes(api: Api, context: ApiContext): void {
-  const { settings, webhooks } = context;
+  const { settings, webhooks, budget, metrics } = context;
   api.setValidatorCompiler(validatorCompiler);
   // The tests hold answers to their schemas. Checking each one again would cost more than making it.
   api.setSerializerCompiler(() => (body) => JSON.stringify(body));
 
-  const { queued_queries: waiting } = settings.limits;
-  const queue = new QueryQueue(QUERIES_AT_ONCE, {
-    count: waiting,
-    refusal: () =>
-      new Refusal('too-many-queries', `This address has ${waiting} queries waiting (limits.queued_queries).`),
-  });
-  api.addHook('preHandler', (request, reply, done) => {
-    if (!request.routeOptions.config.bulk) return done();
-    // The turn lasts until the answer is delivered, since that is how long its memory is held.
-    const answer = async (): Promise<void> => {
-      const { socket } = request;
-      if (socket.destroyed) return;
-      await new Promise<void>((resolve) => {
-        // A pipelined response that never got the socket does not close with it.
-        const finish = (): void => {
-          socket.off('close', finish);
-          resolve();
-        };
-        socket.once('close', finish);
-        reply.raw.once('close', finish);
-        done();
-      });
-    };
-    queue.run(request.ip, answer).catch(done);
-  });
+  queueBulkAnswers(api, budget, metrics);
 
   api.get('/openapi.json', { config: { access: 'public' }, schema: { hide: true } }, () => api.swagger());
   api.get(
@@ -105,6 +73,7 @@ function addRoutes(api: Api, context: ApiContext): void {
   );
   addStationRoutes(api, context);
   addHistoryRoutes(api, context);
+  addMapRoutes(api, context);
   addAlertRoutes(api, context);
   addAdminRoutes(api, context);
 }

@@ -10,6 +10,9 @@ import type { Logger } from 'pino';
 import type { WebhookTestResult } from '../../../shared/protocol.js';
 import type { ReferenceService } from '../references/reference-service.js';
 import type { StoreReader } from '../../store/store.js';
+import type { NewestMaps } from '../maps/newest-maps.js';
+import type { MemoryBudget } from '../memory-budget.js';
+import type { WebMetrics } from '../metrics.js';
 import { Refusal, unknownStation } from '../refusal.js';
 import type { WebSettings } from '../../config/web-settings.js';
 import type { StationDirectory } from '../stations/directory.js';
@@ -33,8 +36,11 @@ export interface ApiContext {
   settings: WebSettings;
   store: StoreReader;
   directory: StationDirectory;
+  maps: NewestMaps;
   references: ReferenceService;
   webhooks: Webhooks;
+  budget: MemoryBudget;
+  metrics: WebMetrics;
   log: Logger;
 }
 

@@ -1,24 +1,19 @@
-import { Readable } from 'node:stream';
-import type { FastifyReply } from 'fastify';
+import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { References } from '../../../shared/protocol.js';
 import { tableLabel } from '../../../shared/station.js';
 import { DAY_MS, isoTime, type UnixMs } from '../../../shared/units.js';
 import { csvLine, LINK_COLUMNS, linksCsv, STATION_COLUMNS, stationCsv } from '../../output/csv.js';
-import { ReferencesBusyError } from '../references/reference-service.js';
 import type { TecSample } from '../../tec/sample.js';
-import { QueryQueue } from '../pacing.js';
 import { Refusal } from '../refusal.js';
 import type { StationEntry } from '../stations/entry.js';
-import { automaticStepSeconds, readHistory } from '../stations/history.js';
+import { automaticStepSeconds, heldBytes, type HistoryQuery, historyJson } from '../stations/history.js';
 import { readMerged } from '../stations/tiers.js';
 import { readUsualDay } from '../stations/usual-day.js';
+import { asDownload, endOf, sendPieces } from './bulk.js';
 import { type Api, type ApiContext, requireStation } from './context.js';
 import { rangeQuery, resolveRange, stationParams } from './queries.js';
 import { historySchema, referencesSchema, responses, usualDaySchema } from './schemas.js';
-
-/** A report holds a whole day of links, so the next is not read until the last is made. */
-const REPORTS_WAITING = 8;
 
 const historyQuery = rangeQuery.extend({
   step: z.coerce
@@ -39,20 +34,22 @@ const reportQuery = z.object({
 
 const newestMs = ({ newest }: StationEntry): UnixMs => newest?.timeMs ?? Date.now();
 
-/** A station's id needs no escaping in a header. */
-function asDownload(reply: FastifyReply, type: string, name: string): FastifyReply {
-  return reply.type(`${type}; charset=utf-8`).header('content-disposition', `attachment; filename="${name}"`);
-}
-
 export function addHistoryRoutes(api: Api, { directory, store, references, settings }: ApiContext): void {
-  const config = { bulk: true };
+  const config = { bulk: true } as const;
   const params = stationParams;
-  const reports = new QueryQueue(1, { count: REPORTS_WAITING, refusal: () => new ReferencesBusyError() });
+
+  function historyQueryOf(request: FastifyRequest): HistoryQuery {
+    const { id } = request.params as z.output<typeof stationParams>;
+    const query = request.query as z.output<typeof historyQuery>;
+    const range = resolveRange(query, newestMs(requireStation(directory, id)), settings.limits);
+    const stepSeconds = query.step ?? automaticStepSeconds(range);
+    return { station: id, range, stepMs: Math.round(stepSeconds * 1000), links: query.links === 'true' };
+  }
 
   api.get(
     '/stations/:id/history',
     {
-      config,
+      config: { bulk: (request) => heldBytes(historyQueryOf(request)) },
       schema: {
         operationId: 'getHistory',
         summary: 'Stored values, thinned for a chart',
@@ -61,11 +58,15 @@ export function addHistoryRoutes(api: Api, { directory, store, references, setti
         response: responses('Times rise strictly, and a gap has no rows', historySchema),
       },
     },
-    async ({ params: { id }, query }, reply) => {
-      const range = resolveRange(query, newestMs(requireStation(directory, id)), settings.limits);
-      const stepSeconds = query.step ?? automaticStepSeconds(range);
-      const json = await readHistory(store, id, range, { stepSeconds, links: query.links === 'true' });
-      return reply.type('application/json; charset=utf-8').send(Readable.from(json));
+    (request, reply) => {
+      const query = historyQueryOf(request);
+      // With links it is made whole, as only then is it known to be within its size.
+      return sendPieces(
+        reply,
+        'application/json',
+        historyJson(store, query),
+        query.links ? Infinity : undefined,
+      );
     },
   );
 
@@ -87,16 +88,13 @@ export function addHistoryRoutes(api: Api, { directory, store, references, setti
       const label = tableLabel(id, entry.state.simulated);
       const [columns, toCsv] =
         query.output === 'links' ? [LINK_COLUMNS, linksCsv] : [STATION_COLUMNS, stationCsv];
-      const slices = readMerged(store, id, range, 'live');
-      // Read before the headers go out, so that a store that is down gives an error and not a cut-off file.
-      let slice = await slices.next();
       async function* lines(): AsyncGenerator<string> {
         yield csvLine(columns);
-        for (; !slice.done; slice = await slices.next())
-          yield slice.value.samples.map((sample) => toCsv(label, sample)).join('');
+        for await (const { samples } of readMerged(store, id, range, 'live'))
+          yield samples.map((sample) => toCsv(label, sample)).join('');
       }
       const name = `${label}-${query.output}-${isoTime(range.fromMs).slice(0, 10)}.csv`;
-      return asDownload(reply, 'text/csv', name).send(Readable.from(lines(), { objectMode: false }));
+      return sendPieces(asDownload(reply, name), 'text/csv', lines());
     },
   );
 
@@ -111,7 +109,8 @@ export function addHistoryRoutes(api: Api, { directory, store, references, setti
         response: responses('From calibrated values of the 27 days before the last 24 hours', usualDaySchema),
       },
     },
-    ({ params: { id } }) => readUsualDay(store, id, newestMs(requireStation(directory, id))),
+    ({ params: { id } }, reply) =>
+      readUsualDay(store, id, newestMs(requireStation(directory, id)), endOf(reply)),
   );
 
   api.get(
@@ -126,13 +125,13 @@ export function addHistoryRoutes(api: Api, { directory, store, references, setti
         response: responses('Modelled TEC', referencesSchema),
       },
     },
-    async ({ params: { id }, query }): Promise<References> => {
+    async ({ params: { id }, query }, reply): Promise<References> => {
       const entry = requireStation(directory, id);
       const { fromMs, toMs } = resolveRange(query, newestMs(entry), settings.limits);
       const { position } = entry.state;
       if (!position)
         return { rows: [], iri_problem: "The models need the station's position, which is not known yet." };
-      return references.series(position, fromMs, toMs);
+      return references.series(position, fromMs, toMs, endOf(reply));
     },
   );
 
@@ -151,24 +150,28 @@ export function addHistoryRoutes(api: Api, { directory, store, references, setti
     async ({ params: { id }, query: { date } }, reply) => {
       const entry = requireStation(directory, id);
       const toMs = date ? Date.parse(date) + DAY_MS - 1 : newestMs(entry);
-      const page = await reports.run('all', async () => {
-        const day: TecSample[] = [];
+      async function* day(): AsyncGenerator<TecSample[]> {
+        let isEmpty = true;
         for await (const { tier, samples } of readMerged(
           store,
           id,
           { fromMs: toMs - DAY_MS + 1, toMs },
           'detail',
-        ))
-          if (tier !== 'summary') day.push(...samples);
-        if (day.length > 0) return references.report(entry.state, day);
+        )) {
+          if (tier === 'summary') continue;
+          isEmpty = false;
+          yield samples;
+        }
+        if (!isEmpty) return;
         throw new Refusal(
           'no-data',
           `No links of "${id}" are stored${date ? ` for ${date}` : ' yet'}. By default the last 24 hours are kept; ` +
             '"ionowatch report" studies any day from files.',
         );
-      });
+      }
+      const page = await references.report(entry.state, day(), endOf(reply));
       const name = `${tableLabel(id, entry.state.simulated)}-report-${isoTime(toMs).slice(0, 10)}.html`;
-      return asDownload(reply, 'text/html', name).send(page);
+      return asDownload(reply, name).type('text/html; charset=utf-8').send(page);
     },
   );
 }

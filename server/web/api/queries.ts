@@ -22,15 +22,19 @@ export const timeSchema = z
   .transform((text): UnixMs => Date.parse(text))
   .describe('ISO 8601 with a zone, such as 2024-01-10T06:00:00Z, or a date');
 
+const LENGTH_UNITS_MS: Record<string, number> = { ...UNIT_MS, y: 366 * DAY_MS };
+
 export const rangeQuery = z.object({
   from: timeSchema.optional(),
   to: timeSchema.optional().describe('By default the time of the newest sample'),
   range: z
     .string()
-    .regex(/^\d{1,9}(\.\d+)?[smhd]$/, 'must be a length such as 15m, 6h or 30d')
-    .transform((text) => Math.round(parseFloat(text) * UNIT_MS[text.slice(-1)]))
+    .regex(/^\d{1,9}(\.\d+)?[smhdy]$/, 'must be a length such as 15m, 6h, 30d or 1y')
+    .transform((text) => Math.round(parseFloat(text) * LENGTH_UNITS_MS[text.slice(-1)]))
     .optional()
-    .describe('A length such as 15m, 6h or 30d, in place of from or to. 24h if from is absent too'),
+    .describe(
+      'A length such as 15m, 6h, 30d or 1y (366 days), in place of from or to. 24h if from is absent too',
+    ),
 });
 
 export function checkOrder(fromMs: UnixMs | undefined, toMs: UnixMs | undefined): void {

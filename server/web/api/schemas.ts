@@ -5,6 +5,7 @@ import { MAPPINGS } from '../../../shared/mapping.js';
 import type {
   ErrorBody,
   History,
+  IriFetch,
   LoggedAlert,
   References,
   ServerInfo,
@@ -16,9 +17,9 @@ import type { Station } from '../../../shared/station.js';
 import { alertSchema } from '../../alerts/alert-schema.js';
 import { ruleOverridesSchema, rulesSchema } from '../../alerts/rule-schema.js';
 
-const time = z.string().meta({ format: 'date-time' });
-const measured = z.number().nullable();
-const tecu = measured.describe('TECU');
+export const time = z.string().meta({ format: 'date-time' });
+export const measured = z.number().nullable();
+export const tecu = measured.describe('TECU');
 const text = z.string().nullable();
 
 const sampleSchema = z
@@ -27,7 +28,6 @@ const sampleSchema = z
     vtec: tecu,
     vtec_sigma: tecu,
     roti: measured.describe('TECU/min'),
-    dtec: measured.describe('Band-passed phase STEC, TECU'),
     satellites: z.int(),
     status: z.enum(TEC_STATUSES),
     elevation: measured.describe('The typical elevation of the links behind vtec, in degrees'),
@@ -69,6 +69,7 @@ export const stationSchema = z
       'no-mount',
       'no-rtcm',
       'no-observations',
+      'wrong-time',
       'stale',
       'ended',
       'failed',
@@ -77,6 +78,9 @@ export const stationSchema = z
     message: z.string().describe('What the station is doing or waiting for, and what the user can do'),
     warnings: z.array(z.string()),
     position: z.object({ lat: number, lon: number, height: number }).nullable(),
+    position_source: z.enum(['given', 'solved']).nullish().describe('solved: from the observations'),
+    orbit_age_s: measured.optional().describe('The median age of the orbits in use, in seconds'),
+    overload: text.optional().describe('Set while the worker of this station cannot keep up'),
     receiver: text,
     antenna: text,
     mapping: z.enum(MAPPINGS),
@@ -88,6 +92,10 @@ export const stationSchema = z
       message_types: z.record(z.string(), number),
       crc_errors: number,
       reconnects: number,
+      map_offset: measured.describe(
+        'From the network map: slant TECU by which the station reads above its neighbours',
+      ),
+      map_offset_sigma: tecu,
     }),
     calibration: z.object({
       since: time.nullable(),
@@ -117,6 +125,7 @@ export const historySchema = z.object({
       stec: z.array(measured),
       vtec: z.array(measured),
       roti: z.array(measured),
+      dtec: z.array(measured).describe('Phase STEC band-passed to the periods of waves, in TECU'),
     }),
   ),
 }) satisfies z.ZodType<History>;
@@ -145,6 +154,11 @@ export const webhookTestSchema = z.object({
   ok: z.boolean(),
   detail: z.string(),
 }) satisfies z.ZodType<WebhookTestResult>;
+
+export const iriFetchSchema = z.object({
+  state: z.enum(['idle', 'running', 'done', 'failed']),
+  detail: z.string().describe('Its progress, its result or why it failed'),
+}) satisfies z.ZodType<IriFetch>;
 
 const errorSchema = z
   .object({ error: z.string(), message: z.string() })

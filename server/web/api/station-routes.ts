@@ -1,14 +1,14 @@
-import { Readable } from 'node:stream';
 import { z } from 'zod';
 import { jsonArray } from '../pacing.js';
 import { toStation } from '../stations/views.js';
+import { sendPieces } from './bulk.js';
 import { type Api, type ApiContext, requireStation, requireStore } from './context.js';
 import { stationParams } from './queries.js';
 import { responses, stationSchema } from './schemas.js';
 
 const STATIONS_PER_TURN = 50;
 
-export function addStationRoutes(api: Api, { directory }: ApiContext): void {
+export function addStationRoutes(api: Api, { directory, maps }: ApiContext): void {
   api.get(
     '/stations',
     {
@@ -21,9 +21,11 @@ export function addStationRoutes(api: Api, { directory }: ApiContext): void {
     },
     (_request, reply) => {
       requireStore(directory);
-      return reply
-        .type('application/json; charset=utf-8')
-        .send(Readable.from(jsonArray(directory.list(), STATIONS_PER_TURN, toStation)));
+      return sendPieces(
+        reply,
+        'application/json',
+        jsonArray(directory.list(), STATIONS_PER_TURN, (entry) => toStation(entry, maps)),
+      );
     },
   );
 
@@ -37,6 +39,6 @@ export function addStationRoutes(api: Api, { directory }: ApiContext): void {
         response: responses('Its status, latest value, rules and firing alerts', stationSchema),
       },
     },
-    (request) => toStation(requireStation(directory, request.params.id)),
+    (request) => toStation(requireStation(directory, request.params.id), maps),
   );
 }

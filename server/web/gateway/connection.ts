@@ -6,10 +6,13 @@ import { MINUTE_MS } from '../../../shared/units.js';
 import type { WebMetrics } from '../metrics.js';
 import { Refusal, type RefusalReason } from '../refusal.js';
 import type { Limits } from '../../config/web-settings.js';
+import type { Backlog } from './backlog.js';
 
 /** RFC 6455, 7.4.1. */
 const CLOSE_GOING_AWAY = 1001;
 const CLOSE_POLICY_VIOLATION = 1008;
+/** What the system's buffer of an idle socket takes at least. */
+const TAKEN_AT_ONCE_BYTES = 16_384;
 const AS_TEXT = { binary: false };
 
 const station = z.string().regex(STATION_ID_PATTERN, 'is not a station id');
@@ -23,6 +26,8 @@ const messageSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('unsubscribe'), station }),
   z.object({ type: z.literal('subscribe-overview') }),
   z.object({ type: z.literal('unsubscribe-overview') }),
+  z.object({ type: z.literal('subscribe-map') }),
+  z.object({ type: z.literal('unsubscribe-map') }),
 ]) satisfies z.ZodType<ClientMessage>;
 
 function parseMessage(data: RawData): ClientMessage | Refusal {
@@ -47,12 +52,16 @@ export class Connection {
   private bulkBytes = 0;
   private minute = { startMs: performance.now(), messages: 0 };
   private pingedMs: number | null = null;
+  private readonly closing = new AbortController();
+  /** Aborts when the socket has closed. */
+  readonly signal: AbortSignal = this.closing.signal;
 
   constructor(
     private readonly socket: WebSocket,
     readonly address: string,
     private readonly limits: Limits,
     private readonly metrics: WebMetrics,
+    private readonly backlog: Backlog,
     onMessage: (message: ClientMessage) => void,
   ) {
     socket.on('message', (data) => {
@@ -61,6 +70,7 @@ export class Connection {
       if (message instanceof Refusal) this.refuse(message);
       else onMessage(message);
     });
+    socket.once('close', () => this.closing.abort());
     socket.on('ping', () => this.admit());
     socket.on('pong', () => {
       if (this.pingedMs === null) this.admit();
@@ -76,22 +86,28 @@ export class Connection {
     return this.socket.readyState === this.socket.OPEN;
   }
 
-  send(frame: Buffer, onFlushed?: () => void): void {
+  get unreadBytes(): number {
+    return this.socket.bufferedAmount;
+  }
+
+  /** `isBudgeted` for a frame whose memory the caller answers for until it is flushed. */
+  send(frame: Buffer, onFlushed?: () => void, isBudgeted: boolean = false): void {
     const { buffered_bytes: limit } = this.limits;
     if (this.open && this.socket.bufferedAmount > limit + this.bulkBytes)
       this.cutOff('slow-client', `Over ${limit} bytes were waiting to be read (limits.buffered_bytes).`);
     if (!this.open) return onFlushed?.();
-    this.socket.send(frame, AS_TEXT, onFlushed);
+    const mayWait = !isBudgeted && (this.unreadBytes > 0 || frame.length > TAKEN_AT_ONCE_BYTES);
+    this.socket.send(frame, AS_TEXT, mayWait ? this.backlog.hold(this, frame, onFlushed) : onFlushed);
     this.metrics.live.messages++;
     this.metrics.live.bytes += frame.length;
   }
 
   /** Resolves once the system has taken the frames or the socket has closed. Only the largest call gets extra room. */
-  async sendBulk(frames: Buffer[]): Promise<void> {
+  async sendBulk(frames: Buffer[], isBudgeted: boolean = false): Promise<void> {
     const bytes = frames.reduce((sum, frame) => sum + frame.length, 0);
     this.bulkBytes = Math.max(this.bulkBytes, bytes);
     await Promise.all(
-      frames.map((frame) => new Promise<void>((resolve) => this.send(frame, () => resolve()))),
+      frames.map((frame) => new Promise<void>((resolve) => this.send(frame, () => resolve(), isBudgeted))),
     );
     if (this.bulkBytes === bytes) this.bulkBytes = 0;
   }
@@ -112,6 +128,12 @@ export class Connection {
         'unresponsive-client',
         `No answer to a ping in ${this.limits.idle_seconds} s (limits.idle_seconds).`,
       );
+  }
+
+  /** Frees what waits for a client at once, where a close would queue behind it. */
+  dropAsSlow(): void {
+    if (this.open) this.metrics.refused('slow-client');
+    this.socket.terminate();
   }
 
   goAway(): void {

@@ -1,19 +1,25 @@
 import type { Logger } from 'pino';
 import type { WebSocket } from 'ws';
-import { type ClientMessage, HEARTBEAT_MS, PROTOCOL_VERSION } from '../../../shared/protocol.js';
+import {
+  type ClientMessage,
+  HEARTBEAT_MS,
+  PROTOCOL_VERSION,
+  type ServerCondition,
+} from '../../../shared/protocol.js';
 import { isoTime } from '../../../shared/units.js';
-import type { StoreReader } from '../../store/store.js';
 import type { WebMetrics } from '../metrics.js';
-import { QueryQueue } from '../pacing.js';
 import { Refusal, toRefusal, unknownStation } from '../refusal.js';
 import type { Limits } from '../../config/web-settings.js';
 import type { DirectoryEvent, StationDirectory } from '../stations/directory.js';
 import { toStation } from '../stations/views.js';
+import { Backlog } from './backlog.js';
 import { Connection, encode } from './connection.js';
+import { MapFeed } from './map-feed.js';
 import { OverviewFeed } from './overview.js';
 import { SampleUpdate, Subscription, type SubscriptionContext } from './subscription.js';
 
-const READS_AT_ONCE = 8;
+/** Of all connections together, which holds their memory to about 30 MB. */
+const MAX_SUBSCRIPTIONS = 100_000;
 const RETRY_MS = 1000;
 /** Routine refreshes of stations come all at once, like samples, and are let out a few at a time. */
 const REFRESH_TICK_MS = 100;
@@ -35,24 +41,27 @@ export class Gateway {
   private readonly followers = new Map<string, Set<Subscription>>();
   private readonly refreshed = new Set<string>();
   private readonly overview: OverviewFeed;
-  private readonly context: SubscriptionContext;
+  private readonly mapFeed: MapFeed;
+  private readonly directory: StationDirectory;
+  private readonly metrics: WebMetrics;
+  private readonly backlog = new Backlog();
   private readonly refreshTimer = setInterval(() => this.sendRefreshes(), REFRESH_TICK_MS);
 
   constructor(
-    store: StoreReader,
-    private readonly directory: StationDirectory,
+    private readonly context: SubscriptionContext,
     private readonly limits: Limits,
-    private readonly metrics: WebMetrics,
     private readonly log: Logger,
   ) {
-    // A connection has at most one read waiting, so the limit on connections bounds the queue.
-    this.context = { store, directory, metrics, reads: new QueryQueue(READS_AT_ONCE) };
+    const { directory, metrics } = context;
+    this.directory = directory;
+    this.metrics = metrics;
     this.overview = new OverviewFeed(directory);
+    this.mapFeed = new MapFeed(context.maps);
     directory.events.subscribe((event) => this.route(event));
   }
 
   accept(socket: WebSocket, address: string): void {
-    const connection = new Connection(socket, address, this.limits, this.metrics, (message) =>
+    const connection = new Connection(socket, address, this.limits, this.metrics, this.backlog, (message) =>
       this.receive(client, message),
     );
     const client: Client = { connection, subscriptions: new Map(), behind: new Set(), catchingUp: false };
@@ -69,12 +78,13 @@ export class Gateway {
       clearInterval(heartbeat);
       for (const station of client.subscriptions.keys()) this.unsubscribe(client, station);
       this.overview.remove(connection);
+      this.mapFeed.remove(connection);
       this.clients.delete(client);
       this.metrics.live.websockets--;
     });
 
     const { problem } = this.directory;
-    connection.send(encode({ type: 'hello', version: PROTOCOL_VERSION, time: isoTime(Date.now()), problem }));
+    connection.send(encode({ type: 'hello', version: PROTOCOL_VERSION, ...this.condition() }));
     if (problem !== null) connection.refuse(new Refusal('store-unavailable', problem));
   }
 
@@ -88,7 +98,9 @@ export class Gateway {
     if (message.type === 'subscribe') this.subscribe(client, message);
     else if (message.type === 'unsubscribe') this.unsubscribe(client, message.station);
     else if (message.type === 'subscribe-overview') this.overview.add(client.connection);
-    else this.overview.remove(client.connection);
+    else if (message.type === 'unsubscribe-overview') this.overview.remove(client.connection);
+    else if (message.type === 'subscribe-map') this.mapFeed.add(client.connection);
+    else this.mapFeed.remove(client.connection);
   }
 
   private subscribe(client: Client, message: Extract<ClientMessage, { type: 'subscribe' }>): void {
@@ -97,6 +109,10 @@ export class Gateway {
     this.unsubscribe(client, station);
     if (subscriptions.size >= this.limits.subscriptions) {
       const problem = `A connection may follow ${this.limits.subscriptions} stations (limits.subscriptions).`;
+      return connection.refuse(new Refusal('too-many-subscriptions', problem), station);
+    }
+    if (this.metrics.live.subscriptions >= MAX_SUBSCRIPTIONS) {
+      const problem = `This server has ${MAX_SUBSCRIPTIONS} subscriptions, which is all that one process takes.`;
       return connection.refuse(new Refusal('too-many-subscriptions', problem), station);
     }
 
@@ -159,6 +175,8 @@ export class Gateway {
     } else if (event.kind === 'station') {
       if (event.urgent) this.sendStation(station);
       else this.refreshed.add(station);
+    } else if (event.kind === 'rewound') {
+      for (const subscription of followers) subscription.rewind();
     } else if (event.kind === 'loaded') {
       this.sendStation(station);
       for (const subscription of followers) subscription.fallBehind();
@@ -186,17 +204,26 @@ export class Gateway {
     let frame: Buffer | undefined;
     for (const { connection, started } of this.followers.get(station) ?? [])
       if (entry && started)
-        connection.send((frame ??= encode({ type: 'station', station: toStation(entry) })));
+        connection.send(
+          (frame ??= encode({ type: 'station', station: toStation(entry, this.context.maps) })),
+        );
   }
 
   private sendRefreshes(): void {
     for (const station of [...this.refreshed].slice(0, REFRESHES_PER_TICK)) this.sendStation(station);
   }
 
+  private condition(): ServerCondition {
+    const { problem } = this.directory;
+    return {
+      time: isoTime(Date.now()),
+      problem,
+      store_trouble: problem === null ? this.context.store.writeProblem() : null,
+    };
+  }
+
   private sendHeartbeat(connection: Connection): void {
-    connection.send(
-      encode({ type: 'heartbeat', time: isoTime(Date.now()), problem: this.directory.problem }),
-    );
+    connection.send(encode({ type: 'heartbeat', ...this.condition() }));
   }
 
   private announceProblem(): void {

@@ -1,19 +1,18 @@
 import type { Detail } from '../../../shared/protocol.js';
-import { MINUTE_MS, type UnixMs } from '../../../shared/units.js';
+import type { UnixMs } from '../../../shared/units.js';
 import { toSampleRow } from '../../output/rows.js';
 import type { StoreReader } from '../../store/store.js';
 import type { TecSample } from '../../tec/sample.js';
+import type { NewestMaps } from '../maps/newest-maps.js';
+import type { MemoryBudget } from '../memory-budget.js';
 import type { WebMetrics } from '../metrics.js';
-import { inSlices, type QueryQueue } from '../pacing.js';
 import type { StationDirectory } from '../stations/directory.js';
 import { toStation } from '../stations/views.js';
 import { type Connection, encode } from './connection.js';
+import { encodeRow, type Missed, missedBytes, readMissed } from './missed.js';
 
-/** However long the live tier is kept, a longer absence is a job for the history route. */
-const MAX_RESUME_MS = 15 * MINUTE_MS;
 /** Beyond this the oldest are dropped, which shows as a gap and is filled from the store like any other. */
 const MAX_HELD_UPDATES = 100;
-const ROWS_PER_TURN = 30;
 
 /** One new sample, serialised at most once for each level of detail. */
 export class SampleUpdate {
@@ -37,8 +36,9 @@ export class SampleUpdate {
 export interface SubscriptionContext {
   store: StoreReader;
   directory: StationDirectory;
+  maps: NewestMaps;
   metrics: WebMetrics;
-  reads: QueryQueue;
+  budget: MemoryBudget;
 }
 
 /** One client's place in one station's samples. It is what makes "no gap and no repeat" true. */
@@ -86,58 +86,73 @@ export class Subscription {
     this.held = [];
   }
 
+  /** Samples that the client may have were dropped from the store, so it starts again with a snapshot. */
+  rewind(): void {
+    this.suspend();
+    this.lastMs = null;
+    this.fallBehind();
+  }
+
   /** Sends what the client lacks, and resolves when that has left. If it rejects, the client is still behind. */
-  async catchUp({ store, directory, metrics, reads }: SubscriptionContext): Promise<void> {
-    const known = directory.get(this.station);
+  async catchUp(context: SubscriptionContext): Promise<void> {
+    const { station, connection, detail, lastMs } = this;
+    const known = context.directory.get(station);
     if (!known) return;
     this.held ??= [];
-    let { lastMs } = this;
-    let missed: TecSample[] | null = lastMs === null ? null : [];
-    const rows: string[] = [];
+    if (lastMs === null) return this.resume(context, null);
+    if (lastMs === known.newest?.timeMs) return this.resume(context, { rows: [], lastMs });
 
-    if (lastMs !== null && lastMs !== known.newest?.timeMs) {
-      const afterMs = lastMs;
-      missed = await reads.run(this.connection.address, async () => {
-        const samples = this.cancelled ? null : await readAfter(store, this.station, afterMs);
-        for await (const slice of inSlices(samples ?? [], ROWS_PER_TURN))
-          for (const sample of slice) rows.push(JSON.stringify(toSampleRow(sample, this.detail === 'links')));
-        return samples;
-      });
-    }
+    // A connection has at most one claim, so the limit on connections bounds those that wait.
+    const claim = {
+      address: connection.address,
+      bytes: missedBytes((known.newest?.timeMs ?? lastMs) - lastMs, detail),
+      signal: connection.signal,
+      isStalled: () => connection.unreadBytes > 0,
+      cutOff: () => connection.dropAsSlow(),
+    };
+    await context.budget.run(claim, async () => {
+      const missed = await readMissed(context.store, station, lastMs, detail, () => this.cancelled);
+      // A rewind while it was read has made it worthless, and has asked for another catching up.
+      if (this.lastMs === lastMs) await this.resume(context, missed);
+    });
+  }
 
+  /** With null, the client starts again from the newest sample. */
+  private async resume(
+    { directory, maps, metrics }: SubscriptionContext,
+    missed: Missed | null,
+  ): Promise<void> {
     const entry = directory.get(this.station);
     if (!entry || this.cancelled) return;
-    if (this.started && lastMs !== null && missed?.length !== 0)
+    if (this.started && this.lastMs !== null && missed?.rows.length !== 0)
       metrics.gaps.inc({ outcome: missed ? 'filled' : 'too-old' });
-    if (missed) lastMs = missed.at(-1)?.timeMs ?? lastMs;
-    else {
-      lastMs = entry.newest?.timeMs ?? null;
-      if (entry.newest) rows.push(JSON.stringify(toSampleRow(entry.newest, this.detail === 'links')));
-    }
-
-    const texts =
+    const { newest } = entry;
+    const rows = missed?.rows ?? (newest ? [encodeRow(newest, this.detail)] : []);
+    const frames =
       this.started && missed
-        ? rows.map((row) => `{"type":"sample","station":${JSON.stringify(this.station)},"sample":${row}}`)
+        ? rows.map((row) =>
+            joined(`{"type":"sample","station":${JSON.stringify(this.station)},"sample":`, [row], '}'),
+          )
         : [
-            `{"type":"snapshot","station":${JSON.stringify(toStation(entry))},"samples":[${rows.join()}],"resumed":${missed !== null}}`,
+            joined(
+              `{"type":"snapshot","station":${JSON.stringify(toStation(entry, maps))},"samples":[`,
+              rows,
+              `],"resumed":${missed !== null}}`,
+            ),
           ];
-    const flushed = this.connection.sendBulk(texts.map((text) => Buffer.from(text)));
-    const { held } = this;
+    const flushed = this.connection.sendBulk(frames, missed !== null && rows.length > 0);
+    const held = this.held ?? [];
     this.held = null;
     this.started = true;
-    this.lastMs = lastMs;
+    this.lastMs = missed?.lastMs ?? newest?.timeMs ?? null;
     for (const update of held) this.deliver(update);
     await flushed;
   }
 }
 
-/** Every sample after `afterMs`, or null if the live tier cannot vouch that it has them all. */
-async function readAfter(store: StoreReader, station: string, afterMs: UnixMs): Promise<TecSample[] | null> {
-  const newest = await store.newest(station);
-  if (!newest || afterMs > newest.timeMs || newest.timeMs - afterMs > MAX_RESUME_MS) return null;
-  const samples = await store.samples(station, 'live', afterMs, newest.timeMs);
-  if (samples.at(0)?.timeMs === afterMs) return samples.slice(1);
-  // The tier is trimmed from its old end, so an earlier sample that is still there proves the rest complete.
-  const earlier = await store.samples(station, 'live', afterMs - MAX_RESUME_MS, afterMs);
-  return earlier.length > 0 ? samples : null;
+const COMMA = Buffer.from(',');
+
+function joined(opening: string, rows: Buffer[], closing: string): Buffer {
+  const separated = rows.flatMap((row) => [COMMA, row]).slice(1);
+  return Buffer.concat([Buffer.from(opening), ...separated, Buffer.from(closing)]);
 }

@@ -2,12 +2,17 @@ import type { References } from '../../../shared/protocol.js';
 import type { StationState } from '../../../shared/station.js';
 import type { Position, UnixMs } from '../../../shared/units.js';
 import type { TecSample } from '../../tec/sample.js';
+import type { IriFetcher } from './iri-fetcher.js';
 
-/** Models and reports for the gateway, computed off the main thread so that they never delay an epoch. */
+/**
+ * Models and reports for the gateway, computed off the main thread so that they never delay an epoch.
+ * Work is dropped once its `signal` aborts.
+ */
 export interface ReferenceService {
-  series(position: Position, fromMs: UnixMs, toMs: UnixMs): Promise<References>;
-  /** The self-contained HTML study of a stored day. The caller bounds how many wait, since it reads their links. */
-  report(station: StationState, samples: TecSample[]): Promise<string>;
+  series(position: Position, fromMs: UnixMs, toMs: UnixMs, signal?: AbortSignal): Promise<References>;
+  /** The self-contained HTML study of a stored day, whose pages are read only once its turn has come. */
+  report(station: StationState, pages: AsyncIterable<TecSample[]>, signal?: AbortSignal): Promise<string>;
+  readonly iriFetcher: Pick<IriFetcher, 'start' | 'status'>;
   close(): Promise<void>;
 }
 

@@ -1,11 +1,13 @@
 import type { ReferenceRow, References } from '../../../shared/protocol.js';
-import { HOUR_MS, isoTime, MINUTE_MS, type Position, type UnixMs } from '../../../shared/units.js';
+import { DAY_MS, HOUR_MS, isoTime, MINUTE_MS, type Position, type UnixMs } from '../../../shared/units.js';
 import type { IonexMaps } from '../../formats/ionex.js';
 import { iriAt, type IriModel } from '../../models/iri/electron-content.js';
 import { ionexVtec } from '../../models/global-maps/ionex-vtec.js';
 import { rounded } from '../../output/rows.js';
 
 const STEPS_MS = [1, 2, 5, 10, 15, 30].map((minutes) => minutes * MINUTE_MS);
+/** Each divides a day, or the daily cycle would show as a slow beat. */
+const LONG_STEPS_MS = [1, 2, 3, 4, 6].map((hours) => hours * HOUR_MS);
 const STEPS_PER_TECU = 100;
 const USUAL_ROWS = 360;
 /** The step stays at an hour, which still draws the daily cycle, for as long as this many rows allow. */
@@ -21,7 +23,9 @@ export interface TimeGrid {
 export function gridOver(fromMs: UnixMs, toMs: UnixMs): TimeGrid {
   const spanMs = toMs - fromMs;
   const stepMs =
-    STEPS_MS.find((step) => spanMs <= step * USUAL_ROWS) ?? Math.ceil(spanMs / MAX_ROWS / HOUR_MS) * HOUR_MS;
+    STEPS_MS.find((step) => spanMs <= step * USUAL_ROWS) ??
+    LONG_STEPS_MS.find((step) => spanMs <= step * MAX_ROWS) ??
+    Math.ceil(spanMs / MAX_ROWS / DAY_MS) * DAY_MS;
   const first = Math.floor(fromMs / stepMs);
   return { firstMs: first * stepMs, stepMs, count: Math.max(0, Math.ceil(toMs / stepMs) - first + 1) };
 }

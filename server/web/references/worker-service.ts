@@ -4,14 +4,16 @@ import type { StationState } from '../../../shared/station.js';
 import type { Position, UnixMs } from '../../../shared/units.js';
 import { InputError } from '../../input-error.js';
 import type { TecSample } from '../../tec/sample.js';
+import { IriFetcher } from './iri-fetcher.js';
 import { type ReferenceService, ReferencesBusyError } from './reference-service.js';
 import { gridOver } from './series.js';
 import type { ReferenceOptions, Reply, Request, Results } from './worker-messages.js';
 
 /** Beyond this, a request is refused at once. */
 const MAX_WAITING_SERIES = 256;
-/** Copying samples to the worker blocks this thread, so they go a few milliseconds' worth at a time. */
-const SAMPLES_PER_MESSAGE = 50;
+const MAX_WAITING_REPORTS = 8;
+/** By default a thread's space for new objects alone grows to 48 MB. */
+const resourceLimits = { maxYoungGenerationSizeMb: 6 };
 
 /** The worker starts with the first request, and again after a failure. */
 export function createReferenceService(options: ReferenceOptions): ReferenceService {
@@ -19,26 +21,47 @@ export function createReferenceService(options: ReferenceOptions): ReferenceServ
 }
 
 class WorkerService implements ReferenceService {
+  readonly iriFetcher: IriFetcher;
   private worker: Worker | null = null;
   private awaited: { resolve(reply: Reply): void; reject(error: Error): void } | null = null;
   private queueEnd: Promise<unknown> = Promise.resolve();
-  private readonly waitingSeries = new Map<string, Promise<References>>();
+  private readonly waitingSeries = new Map<
+    string,
+    { result: Promise<References>; askers: (AbortSignal | undefined)[] }
+  >();
+  private reports = 0;
   private isClosed = false;
 
-  constructor(private readonly options: ReferenceOptions) {}
+  constructor(private readonly options: ReferenceOptions) {
+    this.iriFetcher = new IriFetcher(options.iriDataDir);
+  }
 
-  async series(position: Position, fromMs: UnixMs, toMs: UnixMs): Promise<References> {
+  async series(position: Position, fromMs: UnixMs, toMs: UnixMs, signal?: AbortSignal): Promise<References> {
     const request = { kind: 'series', position, grid: gridOver(fromMs, toMs) } as const;
     const key = JSON.stringify(request);
     const shared = this.waitingSeries.get(key);
-    if (shared) return shared;
+    shared?.askers.push(signal);
+    if (shared) return shared.result;
     if (this.waitingSeries.size >= MAX_WAITING_SERIES) throw new ReferencesBusyError();
-    const result = this.inTurn(() => this.ask(request)).finally(() => this.waitingSeries.delete(key));
-    this.waitingSeries.set(key, result);
+    const askers = [signal];
+    const result = this.inTurn(async () => {
+      try {
+        if (askers.every((asker) => asker?.aborted)) signal?.throwIfAborted();
+        return await this.ask(request);
+      } finally {
+        this.waitingSeries.delete(key);
+      }
+    });
+    this.waitingSeries.set(key, { result, askers });
     return result;
   }
 
-  async report(station: StationState, samples: TecSample[]): Promise<string> {
+  async report(
+    station: StationState,
+    pages: AsyncIterable<TecSample[]>,
+    signal?: AbortSignal,
+  ): Promise<string> {
+    if (this.reports > MAX_WAITING_REPORTS) throw new ReferencesBusyError();
     const { name, simulated, position, receiver, source, warnings, mapping, shell_height_km } = station;
     const subject = {
       name,
@@ -49,17 +72,21 @@ class WorkerService implements ReferenceService {
       warnings,
       shell: { mapping, heightKm: shell_height_km },
     };
+    this.reports++;
     return this.inTurn(async () => {
+      signal?.throwIfAborted();
       await this.ask({ kind: 'begin-report' });
-      for (let i = 0; i < samples.length; i += SAMPLES_PER_MESSAGE) {
-        await this.ask({ kind: 'samples', samples: samples.slice(i, i + SAMPLES_PER_MESSAGE) });
+      for await (const samples of pages) {
+        await this.ask({ kind: 'samples', samples });
+        signal?.throwIfAborted();
       }
       return this.ask({ kind: 'finish-report', subject });
-    });
+    }).finally(() => this.reports--);
   }
 
   async close(): Promise<void> {
     this.isClosed = true;
+    this.iriFetcher.close();
     await this.worker?.terminate();
   }
 
@@ -94,7 +121,10 @@ class WorkerService implements ReferenceService {
 
 function launch(workerData: ReferenceOptions): Worker {
   if (!import.meta.url.endsWith('.ts'))
-    return new Worker(new URL('../web/references/worker.js', import.meta.url), { workerData });
+    return new Worker(new URL('../web/references/worker.js', import.meta.url), {
+      workerData,
+      resourceLimits,
+    });
   // Run from source, as in tests, a thread does not inherit the loader that compiles TypeScript.
   const entry = JSON.stringify(new URL('worker.ts', import.meta.url).href);
   return new Worker(`import('tsx/esm/api').then(({ register }) => (register(), import(${entry})));`, {

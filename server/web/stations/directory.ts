@@ -15,7 +15,7 @@ const STARTUP_WAIT_MS = 2000;
 const STATIONS_READ_AT_ONCE = 25;
 
 export type DirectoryEvent =
-  | Extract<StoreChange, { kind: 'sample' | 'alert' | 'retired' }>
+  | Extract<StoreChange, { kind: 'sample' | 'alert' | 'retired' | 'rewound' }>
   /** `urgent` for a change of status, alerts or controls, unlike a routine refresh. */
   | { kind: 'station'; station: string; urgent: boolean }
   /** The station is new, or was read again because changes may have been missed. */
@@ -25,8 +25,8 @@ export type DirectoryEvent =
 /** What the store announced for a station during a read, which is at least as new as what the read gives. */
 type Heard = Partial<Pick<StationEntry, 'controls' | 'newest'>> & { state?: StationState | null };
 
-const headline = ({ status, alerts }: StationState): string =>
-  [status, ...alerts.map(({ id, severity }) => id + severity)].join('\n');
+const headline = ({ status, alerts, overload }: StationState): string =>
+  [status, Boolean(overload), ...alerts.map(({ id, severity }) => id + severity)].join('\n');
 
 /** Every station as of now, kept from the store's changes so that clients cost the store nothing. */
 export class StationDirectory {
@@ -35,6 +35,8 @@ export class StationDirectory {
   problem: string | null = STORE_PROBLEM;
   private readonly entries = new Map<string, StationEntry>();
   private readonly heard = new Map<string, Heard>();
+  /** Stations whose next sample is of another time than their last. */
+  private readonly rewound = new Set<string>();
   private wantsEverything = true;
   private reading: Promise<void> | null = null;
   private probing = false;
@@ -84,18 +86,20 @@ export class StationDirectory {
     if (change.kind === 'sample') {
       entry.newest = change.sample;
       entry.trend.add(change.sample);
-      this.events.next(change);
+      this.events.next(this.rewound.delete(station) ? { kind: 'rewound', station } : change);
       // Only now, so that clients do not wait for it.
       entry.newest = packed(change.sample);
     } else if (change.kind === 'state') {
       const urgent = entry.offline !== null || headline(entry.state) !== headline(change.state);
       entry.state = change.state;
-      entry.refreshedMs = Date.now();
+      entry.refreshedMs = performance.now();
       entry.offline = this.problem;
       this.events.next({ kind: 'station', station, urgent });
     } else if (change.kind === 'controls') {
       entry.controls = change.controls;
       this.events.next({ kind: 'station', station, urgent: true });
+    } else if (change.kind === 'rewound') {
+      this.rewound.add(station);
     } else this.remove(station);
   }
 
@@ -169,7 +173,8 @@ export class StationDirectory {
 
     const known = this.entries.get(id);
     const state = heardState ?? listed;
-    let refreshedMs = heardState ? Date.now() : Math.min(Date.now(), Date.parse(state.updated));
+    const ageMs = heardState ? 0 : Math.max(0, Date.now() - Date.parse(state.updated));
+    let refreshedMs = performance.now() - ageMs;
     if (known?.state.updated === state.updated) refreshedMs = known.refreshedMs;
     const entry: StationEntry = {
       state,
@@ -187,8 +192,12 @@ export class StationDirectory {
   }
 
   private whyOffline({ refreshedMs, state }: StationEntry): string | null {
-    if (this.problem !== null || Date.now() - refreshedMs <= OFFLINE_AFTER_MS) return this.problem;
-    return `No ingest worker has reported on this station since ${state.updated}. Check that one is running.`;
+    if (this.problem !== null || performance.now() - refreshedMs <= OFFLINE_AFTER_MS) return this.problem;
+    // A worker that cannot write cannot report either.
+    return (
+      this.store.writeProblem() ??
+      `No ingest worker has reported on this station since ${state.updated}. Check that one is running.`
+    );
   }
 
   private check(): void {

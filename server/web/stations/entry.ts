@@ -1,7 +1,6 @@
 import type { Logger } from 'pino';
 import type { Controls } from '../../../shared/alerts.js';
 import type { StationState } from '../../../shared/station.js';
-import type { UnixMs } from '../../../shared/units.js';
 import { type StoreReader, StoreUnavailableError } from '../../store/store.js';
 import type { TecSample } from '../../tec/sample.js';
 import { type Trend, TREND_REACH_MS } from './trend.js';
@@ -12,8 +11,8 @@ export interface StationEntry {
   controls: Controls;
   newest: TecSample | null;
   trend: Trend;
-  /** By this machine's clock where the refresh was heard, so that a worker's wrong clock does no harm. */
-  refreshedMs: UnixMs;
+  /** By `performance.now()`, so that no wrong or stepped clock does harm. */
+  refreshedMs: number;
   /** Why `state` can no longer be believed. */
   offline: string | null;
 }

@@ -3,92 +3,139 @@ import type { SampleRow } from '../../../shared/rows.js';
 import { extreme } from '../../../shared/statistics.js';
 import { PRECISION, rounded, toSampleRow } from '../../output/rows.js';
 import { type StoredSample, type StoreReader, type Tier, TIER_STEP_MS } from '../../store/store.js';
-import { jsonArray } from '../pacing.js';
+import { ADDRESS_BYTES, MEGABYTE, STREAM_BYTES } from '../memory-budget.js';
+import { Refusal } from '../refusal.js';
 import { readMerged, type TimeRange } from './tiers.js';
 
 const AUTOMATIC_ROWS = 3000;
 /** Each either divides a tier's step or is a multiple of it, so that rows are evenly spaced. */
-const STEPS_SECONDS = [1, 2, 3, 5, 10, 15, 30, 60, 150, 300, 600, 900, 1200, 1800, 3600, 10_800];
+const STEPS_SECONDS = [1, 2, 3, 5, 10, 15, 30, 60, 150, 300, 600, 900, 1200, 1800, 3600, 10_800, 21_600];
+const LINK_COLUMNS = ['index', 'elevation', 'stec', 'vtec', 'roti', 'dtec'] as const;
+/** Of JSON, with 50 links. */
+const BYTES_PER_ROW = 2200;
+const MAX_HELD_BYTES = ADDRESS_BYTES - STREAM_BYTES;
+
+export interface HistoryQuery {
+  station: string;
+  range: TimeRange;
+  stepMs: number;
+  links: boolean;
+}
 
 export function automaticStepSeconds({ fromMs, toMs }: TimeRange): number {
   return STEPS_SECONDS.find((step) => (toMs - fromMs) / 1000 / step <= AUTOMATIC_ROWS) ?? 86_400;
 }
 
+/** Links go out by satellite and are read by time, so an answer with them is held whole. */
+export const heldBytes = ({ range, stepMs, links }: HistoryQuery): number =>
+  links ? ((range.toMs - range.fromMs) / stepMs) * BYTES_PER_ROW : 0;
+
 /** Thins as the store does: an interval's last sample, with its extremes and its largest ROTI. */
-class HistoryTable {
-  readonly rows: SampleRow[] = [];
-  readonly links = new Map<string, LinkSeries>();
+class Thinning {
   private open: StoredSample | null = null;
 
-  constructor(
-    private readonly stepMs: number,
-    private readonly withLinks: boolean,
-  ) {}
+  constructor(private readonly stepMs: number) {}
 
-  add(sample: StoredSample): void {
-    if (this.open && Math.floor(this.open.timeMs / this.stepMs) !== Math.floor(sample.timeMs / this.stepMs))
-      this.closeRow();
-    this.open = {
-      ...sample,
-      vtecMin: extreme(Math.min, this.open?.vtecMin ?? null, sample.vtecMin),
-      vtecMax: extreme(Math.max, this.open?.vtecMax ?? null, sample.vtecMax),
-      roti: extreme(Math.max, this.open?.roti ?? null, sample.roti),
-    };
+  /** Gives the intervals that the samples close. It changes the samples. */
+  add(samples: StoredSample[]): StoredSample[] {
+    const closed: StoredSample[] = [];
+    for (const sample of samples) {
+      const { open, stepMs } = this;
+      if (open && Math.floor(open.timeMs / stepMs) !== Math.floor(sample.timeMs / stepMs)) closed.push(open);
+      else if (open) {
+        sample.vtecMin = extreme(Math.min, open.vtecMin, sample.vtecMin);
+        sample.vtecMax = extreme(Math.max, open.vtecMax, sample.vtecMax);
+        sample.roti = extreme(Math.max, open.roti, sample.roti);
+      }
+      this.open = sample;
+    }
+    return closed;
   }
 
-  closeRow(): void {
-    if (!this.open) return;
-    const { links = [], ...row } = toSampleRow(this.open, this.withLinks);
-    row.vtec_min = rounded(this.open.vtecMin, PRECISION.tec);
-    row.vtec_max = rounded(this.open.vtecMax, PRECISION.tec);
-    for (const { satellite, elevation, stec, vtec, roti } of links) {
-      let series = this.links.get(satellite);
-      if (!series)
-        this.links.set(
-          satellite,
-          (series = { satellite, index: [], elevation: [], stec: [], vtec: [], roti: [] }),
-        );
-      series.index.push(this.rows.length);
-      series.elevation.push(elevation);
-      series.stec.push(stec);
-      series.vtec.push(vtec);
-      series.roti.push(roti);
-    }
-    this.rows.push(row);
-    this.open = null;
+  finish(): StoredSample[] {
+    return this.open ? [this.open] : [];
   }
 }
 
-/** Reads a `History` whole, so that a failure can still be an error reply, and gives its JSON in pieces. */
-export async function readHistory(
-  store: StoreReader,
-  station: string,
-  range: TimeRange,
-  options: { stepSeconds: number; links: boolean },
-): Promise<AsyncGenerator<string>> {
-  const stepMs = Math.round(options.stepSeconds * 1000);
-  let finest: Tier = stepMs % TIER_STEP_MS.detail === 0 ? 'detail' : 'live';
-  if (stepMs % TIER_STEP_MS.summary === 0 && !options.links) finest = 'summary';
+/** Turns samples into the JSON of rows, and keeps their links as that of columns, which is far smaller than objects. */
+class HistoryWriter {
+  bytes = 0;
+  private rowCount = 0;
+  /** For each satellite and each of `LINK_COLUMNS`, the stretches of its values. */
+  private readonly columns = new Map<string, string[][]>();
 
-  const table = new HistoryTable(stepMs, options.links);
+  constructor(private readonly withLinks: boolean) {}
+
+  rows(samples: StoredSample[]): string {
+    if (samples.length === 0) return '';
+    const separator = this.rowCount > 0 ? ',' : '';
+    const stretches = new Map<string, Omit<LinkSeries, 'satellite'>>();
+    const rows = samples.map((sample): SampleRow => {
+      const { links = [], ...row } = toSampleRow(sample, this.withLinks);
+      for (const link of links) {
+        const stretch = stretches.get(link.satellite) ?? emptySeries();
+        stretches.set(link.satellite, stretch);
+        for (const name of LINK_COLUMNS)
+          if (name === 'index') stretch.index.push(this.rowCount);
+          else stretch[name].push(link[name]);
+      }
+      this.rowCount++;
+      row.vtec_min = rounded(sample.vtecMin, PRECISION.tec);
+      row.vtec_max = rounded(sample.vtecMax, PRECISION.tec);
+      return row;
+    });
+    for (const [satellite, stretch] of stretches) {
+      const columns = this.columns.get(satellite) ?? LINK_COLUMNS.map((): string[] => []);
+      this.columns.set(satellite, columns);
+      LINK_COLUMNS.forEach((name, index) => columns[index].push(this.items(stretch[name])));
+    }
+    return separator + this.items(rows);
+  }
+
+  *links(): Generator<string> {
+    for (const [place, satellite] of [...this.columns.keys()].sort().entries()) {
+      const columns = (this.columns.get(satellite) ?? []).map(
+        (stretches, index) => `"${LINK_COLUMNS[index]}":[${stretches.join()}]`,
+      );
+      this.columns.delete(satellite);
+      yield `${place > 0 ? ',' : ''}{"satellite":${JSON.stringify(satellite)},${columns.join()}}`;
+    }
+  }
+
+  private items(values: unknown[]): string {
+    const text = JSON.stringify(values).slice(1, -1);
+    this.bytes += text.length;
+    return text;
+  }
+}
+
+function emptySeries(): Omit<LinkSeries, 'satellite'> {
+  return { index: [], elevation: [], stec: [], vtec: [], roti: [], dtec: [] };
+}
+
+/** The JSON of a `History`, in a piece for each page that is read. */
+export async function* historyJson(
+  store: StoreReader,
+  { station, range, stepMs, links }: HistoryQuery,
+): AsyncGenerator<string> {
+  let finest: Tier = stepMs % TIER_STEP_MS.detail === 0 ? 'detail' : 'live';
+  if (stepMs % TIER_STEP_MS.summary === 0 && !links) finest = 'summary';
+
+  const thinning = new Thinning(stepMs);
+  const writer = new HistoryWriter(links);
   let spacingMs = stepMs;
+  yield `{"station":${JSON.stringify(station)},"samples":[`;
   for await (const { tier, samples } of readMerged(store, station, range, finest)) {
     if (tier !== 'live')
       spacingMs = Math.max(spacingMs, Math.ceil(stepMs / TIER_STEP_MS[tier]) * TIER_STEP_MS[tier]);
-    for (const sample of samples) table.add(sample);
+    yield writer.rows(thinning.add(samples));
+    if (links && writer.bytes > MAX_HELD_BYTES)
+      throw new Refusal(
+        'range-too-long',
+        `With links this is over ${MAX_HELD_BYTES / MEGABYTE} MB. Ask for a shorter range or a larger step, or use export.csv?output=links.`,
+      );
   }
-  table.closeRow();
-  return historyJson(station, spacingMs / 1000, table);
-}
-
-async function* historyJson(
-  station: string,
-  stepSeconds: number,
-  table: HistoryTable,
-): AsyncGenerator<string> {
-  yield `{"station":${JSON.stringify(station)},"step_seconds":${stepSeconds},"samples":`;
-  yield* jsonArray(table.rows, 1000);
-  yield ',"links":';
-  yield* jsonArray([...table.links.keys()].sort(), 4, (satellite) => table.links.get(satellite));
-  yield '}';
+  yield `${writer.rows(thinning.finish())}],"step_seconds":${spacingMs / 1000},"links":[`;
+  yield* writer.links();
+  yield ']}';
 }

@@ -1,6 +1,7 @@
-import { DAY_MS, HOUR_MS, type UnixMs } from '../../../shared/units.js';
-import { type StoredSample, type StoreReader, type Tier, TIER_STEP_MS } from '../../store/store.js';
-import { inSlices, nextTurn } from '../pacing.js';
+import type { UnixMs } from '../../../shared/units.js';
+import { samplePages } from '../../store/pages.js';
+import type { StoredSample, StoreReader, Tier } from '../../store/store.js';
+import { nextTurn } from '../pacing.js';
 
 /** Both ends are included. */
 export interface TimeRange {
@@ -13,66 +14,43 @@ export interface TierSlice {
   samples: StoredSample[];
 }
 
-/** Sized so that decoding one read, or using one slice, takes a few milliseconds. */
-const WINDOW_MS = { detail: HOUR_MS, summary: 7 * DAY_MS };
-const SLICE_SIZE: Record<Tier, number> = { live: 60, detail: 60, summary: 500 };
+const COARSE_TO_FINE: Tier[] = ['summary', 'detail', 'live'];
+/** Sized so that decoding and using one page takes a few milliseconds and under a megabyte. */
+const PAGE_SIZE: Record<Tier, number> = { live: 60, detail: 60, summary: 600 };
 
-async function* readWindows(
+/** Each page begins with the last one's end, which shows that nothing was trimmed in between. */
+async function* readOverlapping(
   store: StoreReader,
   station: string,
-  tier: keyof typeof WINDOW_MS,
+  tier: Tier,
   { fromMs, toMs }: TimeRange,
 ): AsyncGenerator<StoredSample[]> {
-  for (let startMs = fromMs; startMs <= toMs; startMs += WINDOW_MS[tier]) {
+  for (let startMs = fromMs; ;) {
     await nextTurn();
-    yield await store.samples(station, tier, startMs, Math.min(toMs, startMs + WINDOW_MS[tier] - 1));
+    const page = await store.samples(station, tier, startMs, toMs, PAGE_SIZE[tier]);
+    yield page;
+    if (page.length < PAGE_SIZE[tier]) return;
+    startMs = page[page.length - 1].timeMs;
   }
 }
 
-export async function readSummary(
+/** One tier's samples in order, a page for each turn of the event loop. No page is empty. */
+export async function* readTier(
   store: StoreReader,
   station: string,
-  range: TimeRange,
-): Promise<StoredSample[]> {
-  const windows: StoredSample[][] = [];
-  for await (const samples of readWindows(store, station, 'summary', range)) windows.push(samples);
-  return windows.flat();
+  tier: Tier,
+  { fromMs, toMs }: TimeRange,
+): AsyncGenerator<StoredSample[]> {
+  for await (const page of samplePages(store, station, tier, fromMs, toMs, PAGE_SIZE[tier])) {
+    yield page;
+    await nextTurn();
+  }
 }
 
 /**
- * How many summary rows must stand in for a detail tier that no longer reaches them. The last of them is the
- * interval in which that tier begins, so that no extreme falls between the two.
+ * A range's samples in order, each time from the finest tier that still holds it but none finer than `finest`.
+ * It holds one page at a time, and leaves no hole however slowly it is read.
  */
-async function countSummaryNeeded(
-  store: StoreReader,
-  station: string,
-  summary: StoredSample[],
-): Promise<number> {
-  let [low, high] = [0, summary.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    const { timeMs } = summary[middle];
-    const detail = await store.samples(station, 'detail', timeMs - TIER_STEP_MS.detail, timeMs);
-    if (detail.length > 0) high = middle;
-    else low = middle + 1;
-  }
-  return low === 0 ? 0 : low + 1;
-}
-
-/** Spares a young station the empty reads before its first summary row, unless detail is kept for longer. */
-async function findDetailStart(
-  store: StoreReader,
-  station: string,
-  fromMs: UnixMs,
-  summaryMs: UnixMs,
-): Promise<UnixMs> {
-  const startMs = summaryMs - TIER_STEP_MS.summary;
-  if (startMs <= fromMs) return fromMs;
-  const older = await store.samples(station, 'detail', startMs - WINDOW_MS.detail, startMs);
-  return older.length > 0 ? fromMs : startMs;
-}
-
-/** A range's samples in order, each time from the finest tier that still holds it but none finer than `finest`. */
 export async function* readMerged(
   store: StoreReader,
   station: string,
@@ -81,31 +59,36 @@ export async function* readMerged(
 ): AsyncGenerator<TierSlice> {
   const fromMs = Math.max(0, range.fromMs);
   const toMs = Math.min(range.toMs, (await store.newest(station))?.timeMs ?? -1);
-  if (fromMs > toMs) return;
-  let nextMs = fromMs;
-  async function* take(tier: Tier, samples: StoredSample[]): AsyncGenerator<TierSlice> {
-    const unseen = samples.filter(({ timeMs }) => timeMs >= nextMs);
-    for await (const slice of inSlices(unseen, SLICE_SIZE[tier])) {
-      nextMs = slice[slice.length - 1].timeMs + 1;
-      yield { tier, samples: slice };
+  let lastMs: UnixMs | null = null;
+  /** Whether the tier being read held the sample of `lastMs`, so that its absence means a trim. */
+  let isJoined = false;
+
+  /** Gives where to go on: 1 for the next finer tier, or −1 if this one was trimmed past its reader. */
+  async function* follow(level: number): AsyncGenerator<TierSlice, 1 | -1> {
+    const [tier, finer] = COARSE_TO_FINE.slice(level);
+    let finerMs = level < COARSE_TO_FINE.indexOf(finest) ? -Infinity : Infinity;
+    for await (const page of readOverlapping(store, station, tier, { fromMs: lastMs ?? fromMs, toMs })) {
+      if (isJoined && level > 0 && page.at(0)?.timeMs !== lastMs) {
+        isJoined = false;
+        return -1;
+      }
+      const unseen = page.filter(({ timeMs }) => timeMs > (lastMs ?? -1));
+      if (unseen.length === 0) break;
+      // Asked again each time, as a tier's start moves on.
+      if (unseen[unseen.length - 1].timeMs >= finerMs)
+        finerMs = (await store.samples(station, finer, fromMs, toMs, 1)).at(0)?.timeMs ?? Infinity;
+      const seam = unseen.findIndex(({ timeMs }) => timeMs >= finerMs);
+      if (seam === 0 && lastMs === null) return 1;
+      // The interval in which the finer tier begins is given whole, so that no extreme falls between the two.
+      const samples = seam < 0 ? unseen : unseen.slice(0, seam + 1);
+      lastMs = samples[samples.length - 1].timeMs;
+      isJoined = true;
+      yield { tier, samples };
+      if (seam >= 0) return 1;
     }
+    isJoined = false;
+    return 1;
   }
 
-  const summary = await readSummary(store, station, { fromMs, toMs });
-  const needed = finest === 'summary' ? summary.length : await countSummaryNeeded(store, station, summary);
-  yield* take('summary', summary.slice(0, needed));
-
-  // The live tier is read before the detail that leads up to it, as its start moves on meanwhile.
-  const live = finest === 'live' ? await store.samples(station, 'live', nextMs, toMs) : [];
-  const liveMs = live.at(0)?.timeMs;
-  const firstMs =
-    nextMs > fromMs ? nextMs : await findDetailStart(store, station, fromMs, summary.at(0)?.timeMs ?? toMs);
-  const lastMs = liveMs === undefined ? toMs : Math.min(toMs, liveMs + TIER_STEP_MS.detail);
-  for await (const samples of readWindows(store, station, 'detail', { fromMs: firstMs, toMs: lastMs })) {
-    const seam = liveMs === undefined ? -1 : samples.findIndex(({ timeMs }) => timeMs >= liveMs);
-    const hasOlder = seam > 0 || nextMs > fromMs;
-    yield* take('detail', seam < 0 ? samples : samples.slice(0, hasOlder ? seam + 1 : 0));
-    if (seam >= 0) break;
-  }
-  yield* take('live', finest === 'live' ? live : await store.samples(station, 'live', nextMs, toMs));
+  for (let level = 0; fromMs <= toMs && level < COARSE_TO_FINE.length;) level += yield* follow(level);
 }

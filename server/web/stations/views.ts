@@ -1,24 +1,41 @@
-import { applyOverrides } from '../../../shared/alerts.js';
+import { applyOverrides, type Rules } from '../../../shared/alerts.js';
 import type { StationOverview } from '../../../shared/protocol.js';
-import type { Station } from '../../../shared/station.js';
+import type { Station, StationState } from '../../../shared/station.js';
+import { DEFAULT_RULES } from '../../alerts/rule-settings.js';
 import { rounded, toSampleRow } from '../../output/rows.js';
+import type { NewestMaps } from '../maps/newest-maps.js';
 import type { StationEntry } from './entry.js';
 
-type Current = Pick<Station, 'status' | 'message' | 'latest' | 'trend' | 'controls'>;
+type Current = Pick<Station, 'status' | 'message' | 'overload' | 'latest' | 'trend' | 'controls'>;
 
 function current({ state, offline, newest, trend, controls }: StationEntry): Current {
   return {
     status: offline === null ? state.status : 'offline',
     message: offline ?? state.message,
+    overload: offline === null ? state.overload : undefined,
     latest: newest && toSampleRow(newest, false),
     trend: trend.at(newest),
     controls,
   };
 }
 
-export function toStation(entry: StationEntry): Station {
-  const rules = applyOverrides(entry.state.configured_rules, entry.controls.rules);
-  return { ...entry.state, ...current(entry), rules };
+/** A state stored by an earlier release lacks the rules that came since. */
+export const configuredRules = (state: StationState): Rules => ({
+  ...DEFAULT_RULES,
+  ...state.configured_rules,
+});
+
+export function toStation(entry: StationEntry, maps: NewestMaps): Station {
+  const { state, controls } = entry;
+  const configured = configuredRules(state);
+  const { offset = null, sigma = null } = maps.offsetOf(entry) ?? {};
+  return {
+    ...state,
+    ...current(entry),
+    health: { ...state.health, map_offset: offset, map_offset_sigma: sigma },
+    configured_rules: configured,
+    rules: applyOverrides(configured, controls.rules),
+  };
 }
 
 export function toOverview(entry: StationEntry): StationOverview {

@@ -1,5 +1,6 @@
 import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { InputError } from '../../../server/input-error.js';
 import { ReferencesBusyError } from '../../../server/web/references/reference-service.js';
@@ -28,6 +29,7 @@ describe('the reference service', () => {
     [DAY_MS, 5 * MINUTE_MS],
     [30 * DAY_MS, HOUR_MS],
     [365 * DAY_MS, 6 * HOUR_MS],
+    [1000 * DAY_MS, DAY_MS],
   ])('encloses a range of %i ms in steps of %i ms', (spanMs, step) => {
     const fromMs = START_MS + 12_345;
     const { firstMs, stepMs, count } = gridOver(fromMs, fromMs + spanMs);
@@ -38,7 +40,7 @@ describe('the reference service', () => {
     const service = start();
     const day = [...thinShellSamples()].map(asStored);
     const [whole, empty, part] = await Promise.allSettled(
-      [day, [], day.slice(0, 120)].map((samples) => service.report(STATION, samples)),
+      [day, [], day.slice(0, 120)].map((samples) => service.report(STATION, Readable.from([samples]))),
     );
     const textOf = (result: PromiseSettledResult<string>) =>
       pageText((result as PromiseFulfilledResult<string>).value);
@@ -57,6 +59,32 @@ describe('the reference service', () => {
     expect(await refusals(Array.from({ length: 1000 }, () => ask(0)))).toBe(0);
     expect(await refusals(Array.from({ length: 300 }, (_, i) => ask(i)))).toBe(44);
     expect((await ask(299)).rows).toHaveLength(1);
+  });
+
+  it('refuses a report when eight are waiting, and reads nothing for callers that have gone', async () => {
+    const service = start();
+    const callers = new AbortController();
+    let reads = 0;
+    async function* pages() {
+      for (const sample of thinShellSamples()) {
+        if (++reads === 3) callers.abort('gone');
+        yield [asStored(sample)];
+      }
+    }
+    const results = await Promise.allSettled([
+      ...Array.from({ length: 10 }, () => service.report(STATION, pages(), callers.signal)),
+      service.series(POSITION, 0, 0, callers.signal),
+      service.series(POSITION, 0, DAY_MS, callers.signal),
+      service.series(POSITION, 0, DAY_MS, new AbortController().signal),
+    ]);
+    expect(results.map((result) => (result.status === 'rejected' ? result.reason : 'done'))).toEqual([
+      ...Array(9).fill('gone'),
+      expect.any(ReferencesBusyError),
+      'gone',
+      'done',
+      'done',
+    ]);
+    expect(reads).toBe(3);
   });
 
   it('leaves no request waiting when it closes', async () => {
