@@ -1,6 +1,8 @@
-// Bundles the dashboard and the embed into dist/client/, with the licences of all that they hold.
+// Bundles the dashboard and the embeds into dist/client/, with the licences of all that they hold.
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { brotliCompressSync, constants, gzipSync } from 'node:zlib';
 import { build } from 'vite';
 import { writeLicences } from './licences.js';
 
@@ -10,28 +12,43 @@ const CHART_NOTICE =
   'TradingView Lightweight Charts™\nCopyright (c) 2025 TradingView, Inc. https://www.tradingview.com/';
 const common = { root, base: './', configFile: false, logLevel: 'warn' };
 
-const dashboard = await build({
-  ...common,
-  build: { outDir, emptyOutDir: true, assetsInlineLimit: 0, modulePreload: false },
-});
-const embed = await build({
-  ...common,
-  publicDir: false,
-  build: {
-    outDir,
-    emptyOutDir: false,
-    rolldownOptions: {
-      input: join(root, 'embed/main.tsx'),
-      output: {
-        format: 'iife',
-        entryFileNames: 'embed.js',
-        postBanner: `/*! ionowatch (MIT). Bundled licences: assets/licenses.txt beside this file.\n${CHART_NOTICE} (Apache-2.0) */`,
+const buildEmbed = (entry, fileName, notice = '') =>
+  build({
+    ...common,
+    publicDir: false,
+    build: {
+      outDir,
+      emptyOutDir: false,
+      rolldownOptions: {
+        input: join(root, entry),
+        output: {
+          format: 'iife',
+          entryFileNames: fileName,
+          postBanner: `/*! ionowatch (MIT). Bundled licences: assets/licenses.txt beside this file.${notice} */`,
+        },
       },
     },
-  },
-});
+  });
 
-const sources = [dashboard, embed]
-  .flatMap(({ output }) => output)
-  .flatMap((file) => file.moduleIds ?? file.originalFileNames.map((name) => join(root, name)));
+const bundles = [
+  await build({
+    ...common,
+    build: { outDir, emptyOutDir: true, assetsInlineLimit: 0, modulePreload: false },
+  }),
+  await buildEmbed('embed/main.tsx', 'embed.js', `\n${CHART_NOTICE} (Apache-2.0)`),
+  await buildEmbed('embed/map-main.tsx', 'embed-map.js'),
+];
+const files = bundles.flatMap(({ output }) => output);
+
+const sources = files.flatMap(
+  (file) => file.moduleIds ?? file.originalFileNames.map((name) => join(root, name)),
+);
 writeLicences(join(outDir, 'assets/licenses.txt'), sources, { 'lightweight-charts': CHART_NOTICE });
+
+// The server sends these as they are. Brotli's highest qualities would add seconds to the build.
+for (const { fileName } of files.filter(({ fileName }) => /\.(js|css)$/.test(fileName))) {
+  const path = join(outDir, fileName);
+  const bytes = readFileSync(path);
+  writeFileSync(`${path}.gz`, gzipSync(bytes));
+  writeFileSync(`${path}.br`, brotliCompressSync(bytes, { params: { [constants.BROTLI_PARAM_QUALITY]: 9 } }));
+}

@@ -2,7 +2,7 @@ import { MAPPINGS, type Shell, MAPPING_NAMES } from '../../shared/mapping.js';
 import type { ReferenceRow, UsualDay } from '../../shared/protocol.js';
 import { DAY_MS, type UnixMs } from '../../shared/units.js';
 import { type Curve, hasValues } from './curve.js';
-import type { FigureInput, Trace } from './figure.js';
+import type { FigureInput, Trace } from './figure-types.js';
 import { chosenShell, type Overlay } from './options.js';
 
 /** Each has a dash of its own, so that colour is never the only difference. */
@@ -46,7 +46,8 @@ export function comparisonTraces(
     return { ...unbroken(times, values), ...look, weight: 'normal' };
   });
   if (shows('map')) models.push({ ...liveMap, label: 'Live map', color: 'map', weight: 'normal' });
-  if (shows('usual') && usualDay) {
+  // It is the usual day of the last weeks, and says nothing of other seasons.
+  if (shows('usual') && usualDay && toMs - fromMs <= 31 * DAY_MS) {
     const curve = usualCurve(usualDay, fromMs, toMs);
     models.push({ ...curve, label: 'Usual day', color: 'muted', weight: 'normal', dash: [1.5, 3] });
   }

@@ -1,78 +1,21 @@
-/** What a chart shows, worked out from the data with no DOM: panes of traces on one time axis. */
-import type { Alert, Rules } from '../../shared/alerts.js';
+/** A station's chart, worked out from its data with no DOM. */
+import type { Rules } from '../../shared/alerts.js';
 import type { Shell } from '../../shared/mapping.js';
-import type { References, UsualDay } from '../../shared/protocol.js';
-import type { Station } from '../../shared/station.js';
-import type { UnixMs } from '../../shared/units.js';
-import type { Point } from '../data/timeline.js';
+import type { Point, PointLink } from '../data/timeline.js';
 import { constellationColor, RULE_TITLES } from '../text/names.js';
 import { comparisonTraces } from './comparisons.js';
 import { type Curve, findJoins, valueAt } from './curve.js';
+import {
+  type Figure,
+  type FigureInput,
+  type Level,
+  NO_ORBIT_DASH,
+  type Pane,
+  type Span,
+  type Trace,
+} from './figure-types.js';
 import { type ChartOptions, chosenShell, ownShell } from './options.js';
-import { type Remap, remapper } from './remap.js';
-
-/** Colours are the names of variables in theme.css. */
-export interface Trace extends Curve {
-  label: string;
-  color: string;
-  weight: 'bold' | 'normal' | 'thin' | 'faint';
-  dash?: number[];
-  /** Drawn as a band on both sides. */
-  sigmas?: number[];
-  /** Drawn as a stroke through each point that stands for many samples. */
-  extremes?: { low: number[]; high: number[] };
-}
-
-export interface Level {
-  label: string;
-  value: number;
-  color: string;
-}
-
-export interface Span {
-  label: string;
-  fromMs: UnixMs;
-  toMs: UnixMs;
-  color: Alert['severity'];
-}
-
-export interface Pane {
-  name: 'station' | ChartOptions['panes'][number];
-  title: string;
-  /** Its share of the height. */
-  stretch: number;
-  digits: number;
-  /** The axis spans at least this, so that noise on a flat line does not look like an event. */
-  leastSpan: number;
-  /** The first is drawn on top. */
-  traces: Trace[];
-  levels: Level[];
-  spans: Span[];
-}
-
-export interface Figure {
-  fromMs: UnixMs;
-  toMs: UnixMs;
-  slotMs: number;
-  panes: Pane[];
-}
-
-export interface FigureInput {
-  station: Pick<Station, 'mapping' | 'shell_height_km' | 'rules'>;
-  points: Point[];
-  slotMs: number;
-  fromMs: UnixMs;
-  toMs: UnixMs;
-  alerts: Alert[];
-  usualDay: UsualDay | null;
-  references: References | null;
-  options: ChartOptions;
-  /** The one to stand out in the satellites' panes. */
-  satellite: string | null;
-}
-
-/** Marks a satellite whose orbit is unknown: its STEC still holds the biases. */
-export const NO_ORBIT_DASH = [3, 3];
+import { remapper } from './remap.js';
 
 type Axis = Pick<Curve, 'times' | 'joined'>;
 
@@ -131,7 +74,26 @@ export function buildFigure(input: FigureInput): Figure {
         levels: enabled ? [{ label: 'Irregular', value: roti, color: 'warning' }] : [],
       };
     }
-    const traces = satelliteTraces(input, axis, name === 'vtec' ? remap : null);
+    if (name === 'dtec') {
+      // A bias drops out of it, so a satellite with no orbit needs no mark.
+      const traces = satelliteTraces(input, axis, ({ dtec }) => dtec).map((trace) => ({
+        ...trace,
+        dash: undefined,
+        oscillates: true,
+      }));
+      return {
+        ...plain,
+        name,
+        title: 'Waves (dTEC) by satellite, TECU',
+        stretch: 1.8,
+        digits: 2,
+        leastSpan: 0.4,
+        traces,
+      };
+    }
+    const traces = satelliteTraces(input, axis, ({ stec, vtec, elevation }) =>
+      name === 'vtec' ? remap(vtec, elevation) : stec,
+    );
     return { ...plain, name, title: `${name.toUpperCase()} by satellite, TECU`, stretch: 1.8, traces };
   };
 
@@ -147,17 +109,17 @@ export function buildFigure(input: FigureInput): Figure {
   return { fromMs, toMs, slotMs, panes: [stationPane, ...options.panes.map(paneOf)] };
 }
 
-/** VTEC through `remap`, or STEC without it. */
 function satelliteTraces(
   { points, satellite: chosen }: FigureInput,
   axis: Axis,
-  remap: Remap | null,
+  read: (link: PointLink) => number | null,
 ): Trace[] {
   const columns = new Map<string, Float32Array>();
   const withOrbit = new Set<string>();
   points.forEach(({ links }, index) => {
-    for (const { satellite, stec, vtec, elevation } of links) {
-      const value = remap ? remap(vtec, elevation) : stec;
+    for (const link of links) {
+      const { satellite, elevation } = link;
+      const value = read(link);
       if (value === null) continue;
       let values = columns.get(satellite);
       if (!values) columns.set(satellite, (values = new Float32Array(points.length).fill(NaN)));

@@ -3,7 +3,8 @@ import { CONSTELLATION_NAMES } from '../../shared/names.js';
 import { formatNumber, formatSigned } from '../text/format.js';
 import { constellationColor } from '../text/names.js';
 import { valueAt } from './curve.js';
-import { NO_ORBIT_DASH, type Pane, type Trace } from './figure.js';
+import { NO_ORBIT_DASH, type Pane, type Trace } from './figure-types.js';
+import { isLinkPane } from './options.js';
 
 interface LegendProps {
   pane: Pane;
@@ -17,8 +18,8 @@ interface LegendProps {
 export function Legend({ pane, timeMs, slotMs, pointedValue }: LegendProps): VNode {
   const read = (trace: Trace, values: ArrayLike<number> = trace.values): number =>
     valueAt({ ...trace, values }, timeMs, slotMs / 2);
-  const format = pane.name === 'difference' ? formatSigned : formatNumber;
-  const isSatellites = pane.name === 'stec' || pane.name === 'vtec';
+  const format = pane.name === 'difference' || pane.name === 'dtec' ? formatSigned : formatNumber;
+  const isSatellites = isLinkPane(pane.name);
 
   let named = pane.traces;
   if (isSatellites && pointedValue === null) named = named.filter(({ weight }) => weight === 'bold');

@@ -1,14 +1,18 @@
 import { type Mapping, MAPPINGS, type Shell, withMapping } from '../../shared/mapping.js';
 import type { Station } from '../../shared/station.js';
 import { DAY_MS, type Kilometers, MINUTE_MS, UNIT_MS } from '../../shared/units.js';
+import { LONGEST_RANGE_MS } from '../data/timeline.js';
 import type { TimeZone } from '../text/format.js';
+import { listOf, oneOf, type Readers, readSettings } from '../text/settings.js';
 
 export const OVERLAYS = ['usual', 'nequick', 'iri01corr', 'iri2001', 'map', 'mappings'] as const;
 export type Overlay = (typeof OVERLAYS)[number];
 export const IRI_OVERLAYS: Overlay[] = ['nequick', 'iri01corr', 'iri2001'];
-export const PANES = ['difference', 'stec', 'vtec', 'roti'] as const;
+export const PANES = ['difference', 'stec', 'vtec', 'dtec', 'roti'] as const;
 export type PaneName = (typeof PANES)[number];
-const THEMES = ['dark', 'light', 'auto'] as const;
+/** Those with a trace for each satellite. */
+export const isLinkPane = (name: string): boolean => ['stec', 'vtec', 'dtec'].includes(name);
+export const THEMES = ['dark', 'light', 'auto'] as const;
 export type Theme = (typeof THEMES)[number];
 export const SHELL_HEIGHT_LIMITS_KM = { min: 100, max: 2000 };
 
@@ -35,36 +39,20 @@ export const EMBED_DEFAULTS: ChartOptions = {
 };
 export const OPTION_NAMES = Object.keys(EMBED_DEFAULTS) as (keyof ChartOptions)[];
 
+/** A leap year, as in the server's `retention`. */
+const YEAR_MS = 366 * DAY_MS;
+
 export function rangeToMs(range: string): number {
-  const [, count, unit] = /^(\d+)([mhd])$/.exec(range) ?? [];
-  return Number(count) * UNIT_MS[unit];
+  const [, count, unit] = /^(\d+)([mhdy])$/.exec(range) ?? [];
+  return Number(count) * (unit === 'y' ? YEAR_MS : UNIT_MS[unit]);
 }
-
-/** `read` gives undefined for text that is not what `expected` describes. */
-interface Reader<Value> {
-  expected: string;
-  read(text: string): Value | undefined;
-}
-
-const oneOf = <Word extends string>(words: readonly Word[]): Reader<Word> => ({
-  expected: `one of ${words.join(', ')}`,
-  read: (text) => words.find((word) => word === text),
-});
-
-const listOf = <Word extends string>(words: readonly Word[]): Reader<Word[]> => ({
-  expected: `none, or a list of ${words.join(', ')}`,
-  read(text) {
-    const given = text.split(/[\s,]+/).filter((word) => word && word !== 'none');
-    const known = words.filter((word) => given.includes(word));
-    return known.length === new Set(given).size ? known : undefined;
-  },
-});
 
 const { min, max } = SHELL_HEIGHT_LIMITS_KM;
-const READERS: { [Name in keyof ChartOptions]: Reader<ChartOptions[Name]> } = {
+const READERS: Readers<ChartOptions> = {
   range: {
-    expected: 'from 15m to 30d, such as 6h',
-    read: (text) => (rangeToMs(text) >= 15 * MINUTE_MS && rangeToMs(text) <= 30 * DAY_MS ? text : undefined),
+    expected: 'from 15m to 5y, such as 6h',
+    read: (text) =>
+      rangeToMs(text) >= 15 * MINUTE_MS && rangeToMs(text) <= LONGEST_RANGE_MS ? text : undefined,
   },
   theme: oneOf(THEMES),
   time: oneOf(['utc', 'local']),
@@ -80,22 +68,10 @@ const READERS: { [Name in keyof ChartOptions]: Reader<ChartOptions[Name]> } = {
   panes: listOf(PANES),
 };
 
-/** A value that cannot be read keeps its default, and is named in `problems`. */
-export function readOptions(
+export const readOptions = (
   textOf: (name: string) => string | null,
   defaults: ChartOptions,
-): { options: ChartOptions; problems: string[] } {
-  const options = { ...defaults };
-  const problems: string[] = [];
-  for (const name of OPTION_NAMES) {
-    const text = textOf(name);
-    if (text === null) continue;
-    const value = READERS[name].read(text.trim().toLowerCase());
-    if (value !== undefined) Object.assign(options, { [name]: value });
-    else problems.push(`Ignored ${name}="${text}": it must be ${READERS[name].expected}.`);
-  }
-  return { options, problems };
-}
+): { options: ChartOptions; problems: string[] } => readSettings(textOf, READERS, defaults);
 
 /** The options that differ from their defaults, as `readOptions` reads them. */
 export function writeOptions(options: ChartOptions, defaults: ChartOptions): [string, string][] {

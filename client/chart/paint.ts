@@ -1,5 +1,5 @@
 import type { UnixMs } from '../../shared/units.js';
-import type { Pane, Span, Trace } from './figure.js';
+import type { Pane, Span, Trace } from './figure-types.js';
 import type { Look } from './look.js';
 
 export interface Surface {
@@ -20,9 +20,10 @@ const STROKES = {
 /** Dozens of smooth satellite curves need no vertex on every pixel. */
 const THIN_VERTEX_PIXELS = 3;
 
-export function paintPane(surface: Surface, { spans, traces }: Pane): void {
+export function paintPane(surface: Surface, { spans, traces, markedMs = null }: Pane): void {
   surface.context.lineJoin = 'round';
   for (const span of spans) paintSpan(surface, span);
+  if (markedMs !== null) paintMark(surface, markedMs);
   for (const trace of traces) paintBand(surface, trace);
   for (const trace of traces.toReversed()) paintTrace(surface, trace);
   paintSpanLabels(surface, spans);
@@ -42,7 +43,7 @@ function* runsOf({ joined }: Trace, values: ArrayLike<number>): Generator<[numbe
 function paintTrace({ context, x, y, look }: Surface, trace: Trace): void {
   const { times, values, extremes, weight, dash = [] } = trace;
   const { width, alpha } = STROKES[weight];
-  const leastStep = alpha < 1 ? THIN_VERTEX_PIXELS : 0;
+  const leastStep = alpha < 1 && !trace.oscillates ? THIN_VERTEX_PIXELS : 0;
   context.globalAlpha = alpha;
   context.strokeStyle = look.color(trace.color);
   context.lineWidth = width * look.scale;
@@ -96,6 +97,12 @@ function paintSpan({ context, x, height, look }: Surface, { fromMs, toMs, color 
   context.fillRect(x(fromMs), 0, x(toMs) - x(fromMs), height);
   context.globalAlpha = 0.7;
   context.fillRect(x(fromMs), 0, look.scale, height);
+}
+
+function paintMark({ context, x, height, look }: Surface, timeMs: UnixMs): void {
+  context.globalAlpha = 1;
+  context.fillStyle = look.color('text');
+  context.fillRect(x(timeMs), 0, look.scale, height);
 }
 
 /** Flags in up to two rows. One that finds no room is left out; its shading stays. */

@@ -12,7 +12,7 @@ import {
   type Time,
 } from 'lightweight-charts';
 import type { UnixMs } from '../../shared/units.js';
-import type { Figure, Pane } from './figure.js';
+import type { Figure, Pane } from './figure-types.js';
 import type { Look } from './look.js';
 import { paintPane } from './paint.js';
 import { valueRange } from './scale.js';

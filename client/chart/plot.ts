@@ -10,7 +10,7 @@ import {
 } from 'lightweight-charts';
 import type { UnixMs } from '../../shared/units.js';
 import { formatDateTime, type TimeZone, zoneOffsetMs } from '../text/format.js';
-import type { Figure } from './figure.js';
+import type { Figure } from './figure-types.js';
 import { type Look, lookOf } from './look.js';
 import { PaneSeries } from './pane-series.js';
 import { timeAxis } from './time-axis.js';

@@ -1,6 +1,6 @@
 import type { UnixMs } from '../../shared/units.js';
 import { extent } from './curve.js';
-import type { Pane } from './figure.js';
+import type { Pane } from './figure-types.js';
 
 /** A first, wide uncertainty would flatten the rest of the curve, so the axis holds only this multiple of the least. */
 const BAND_ROOM = 2;

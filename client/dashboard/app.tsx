@@ -1,13 +1,13 @@
 import type { VNode } from 'preact';
-import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { useTheme } from '../chart/use-theme.js';
 import { useChanges } from '../data/changes.js';
-import { useConnection, useNow } from '../data/hooks.js';
+import { useConnection, useNow, useStarted } from '../data/hooks.js';
 import { NetworkFeed } from '../data/network-feed.js';
 import { useAdmin } from './admin.js';
 import { AlertsPage } from './alerts/alerts-page.js';
 import { needsAttention } from './alerts/standing.js';
-import { ConnectionBanner } from './connection-banner.js';
+import { ConnectionBanner, TroubleBanners } from './banners.js';
 import { type Dashboard, DashboardContext } from './context.js';
 import { Header } from './header.js';
 import { OverviewPage } from './overview/overview-page.js';
@@ -27,8 +27,7 @@ export function App(): VNode {
   const [isProtected, setIsProtected] = useState(false);
   const connection = useConnection(SERVER, tokens.read ?? (isProtected ? tokens.admin : null));
   if (connection.state === 'unauthorized' && !isProtected) setIsProtected(true);
-  const network = useMemo(() => new NetworkFeed(connection), [connection]);
-  useLayoutEffect(() => network.start(), [network]);
+  const network = useStarted(() => new NetworkFeed(connection), connection);
   useChanges(network.changes);
   const nowMs = useNow(connection);
   const { asAdmin, adminDialog } = useAdmin(connection.api.base, tokens, network.info);
@@ -36,7 +35,7 @@ export function App(): VNode {
   document.documentElement.dataset.theme = theme;
 
   const stations = network.list();
-  const onlyStation = view.page === null && stations.length === 1 ? stations[0].id : null;
+  const onlyStation = view.page === null && !view.place && stations.length === 1 ? stations[0].id : null;
   const stationId = view.station ?? onlyStation;
   const unattended = stations.flatMap(({ alerts, controls }) =>
     alerts.filter((alert) => needsAttention(alert, controls, nowMs)),
@@ -61,6 +60,7 @@ export function App(): VNode {
       <div class="top">
         <Header unattended={unattended} />
         <ConnectionBanner />
+        <TroubleBanners />
       </div>
       <main tabIndex={-1} data-live={connection.isLive}>
         {problems.map((problem) => (

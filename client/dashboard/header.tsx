@@ -4,7 +4,7 @@ import type { Alert } from '../../shared/alerts.js';
 import { Chip } from '../chart/reading.js';
 import { formatClock, formatZone } from '../text/format.js';
 import { useAnnouncer } from './alerts/announcer.js';
-import { worstSeverity } from './alerts/standing.js';
+import { worstSeverity } from '../data/station-row.js';
 import { useDashboard } from './context.js';
 import logo from './logo.svg';
 import { SettingsDialog } from './settings-dialog.js';

@@ -1,9 +1,11 @@
 import { render } from 'preact';
 import '../chart/theme.css';
 import '../chart/chart.css';
+import '../ui/icon.css';
 import './styles/base.css';
 import './styles/controls.css';
 import './styles/frame.css';
+import '../map/map.css';
 import './styles/overview.css';
 import './styles/station.css';
 import './styles/alerts.css';

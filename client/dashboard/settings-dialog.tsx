@@ -4,6 +4,7 @@ import type { WebhookTestResult } from '../../shared/protocol.js';
 import { Chip } from '../chart/reading.js';
 import type { Announcer } from './alerts/announcer.js';
 import { useDashboard } from './context.js';
+import { IriFetchButton } from './iri-fetch.js';
 import { remember } from './storage.js';
 import { Problem, useAction } from './ui/action.js';
 import { Checkbox, Segments } from './ui/controls.js';
@@ -50,6 +51,14 @@ export function SettingsDialog({ announcer, onClose }: { announcer: Announcer; o
       </section>
       <WebhookTest />
       <section class="stack">
+        <h3>IRI-2012</h3>
+        <p class="muted">
+          The server downloads the model’s data files (1 MB) from their publishers, or renews their solar
+          indices.
+        </p>
+        <IriFetchButton />
+      </section>
+      <section class="stack">
         <h3>Access</h3>
         <div class="row spread">
           <p class="muted">
@@ -89,7 +98,7 @@ function WebhookTest(): VNode {
   }
   return (
     <section class="stack">
-      <h3>Webhooks</h3>
+      <h3>Webhooks and e-mail</h3>
       <div class="row spread">
         <p class="muted">{names.join(', ') || 'None. They are set in the server’s configuration.'}</p>
         {names.length > 0 && (

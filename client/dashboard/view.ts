@@ -1,4 +1,5 @@
 import { type ChartOptions, EMBED_DEFAULTS, readOptions, writeOptions } from '../chart/options.js';
+import { type Place, PLACE_FORM, readPlace } from '../../shared/protocol.js';
 import { isoTime, type UnixMs } from '../../shared/units.js';
 
 const SORTS = ['attention', 'name', 'vtec', 'roti'] as const;
@@ -8,10 +9,12 @@ export interface View {
   /** Null is the start page: the only station if there is just one, or else the overview. */
   page: 'stations' | 'alerts' | null;
   station: string | null;
-  /** The end of the chart; null is live. */
+  /** The end of the chart, or the time of the map; null is live. */
   untilMs: UnixMs | null;
   satellite: string | null;
-  /** What colours the map's pierce points. */
+  /** The place on the map whose VTEC is charted. */
+  place: Place | null;
+  /** What colours the map and the sky plot. */
   color: 'vtec' | 'roti';
   search: string;
   sort: (typeof SORTS)[number];
@@ -38,6 +41,7 @@ export const pageChange = (page: View['page'], station: string | null = null): P
   station,
   untilMs: null,
   satellite: null,
+  place: null,
   search: '',
 });
 
@@ -50,12 +54,16 @@ export function readView(search: string, usualTheme: string | null): { view: Vie
   if (until !== null && Number.isNaN(untilMs)) {
     problems.push(`Ignored until="${until}": it must be a time such as 2024-05-10T18:00:00Z.`);
   }
+  const placeText = query.get('place');
+  const place = placeText === null ? null : readPlace(placeText);
+  if (placeText !== null && !place) problems.push(`Ignored place="${placeText}": it must be ${PLACE_FORM}.`);
   const page = query.get('page');
   const view: View = {
     page: page === 'stations' || page === 'alerts' ? page : null,
     station: query.get('station') || null,
     untilMs: Number.isNaN(untilMs) ? null : untilMs,
     satellite: query.get('satellite') || null,
+    place,
     color: query.get('color') === 'roti' ? 'roti' : 'vtec',
     search: query.get('search') ?? '',
     sort: SORTS.find((sort) => sort === query.get('sort')) ?? 'attention',
@@ -72,6 +80,7 @@ export function writeView(view: View): string {
     ...writeOptions(view.options, DEFAULT_OPTIONS),
     ['until', view.untilMs !== null && isoTime(view.untilMs)],
     ['satellite', view.satellite],
+    ['place', view.place && `${view.place.lat},${view.place.lon}`],
     ['color', view.color !== 'vtec' && view.color],
     ['search', view.search],
     ['sort', view.sort !== 'attention' && view.sort],

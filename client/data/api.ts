@@ -33,21 +33,32 @@ export class Api {
     return url;
   }
 
-  async get<Body>(path: string, query: Query = {}): Promise<Body> {
-    return (await this.request('GET', path, query)).json();
+  async get<Body>(path: string, query: Query = {}, abandon?: AbortSignal): Promise<Body> {
+    return (await this.request('GET', path, query, undefined, abandon)).json();
   }
 
-  async request(method: string, path: string, query: Query = {}, body?: unknown): Promise<Response> {
+  async request(
+    method: string,
+    path: string,
+    query: Query = {},
+    body?: unknown,
+    abandon?: AbortSignal,
+  ): Promise<Response> {
     const url = new URL(`api/v1/${path}`, this.base);
     for (const [name, value] of Object.entries(query)) url.searchParams.set(name, String(value));
     const headers: Record<string, string> = {};
     if (this.token) headers.authorization = `Bearer ${this.token}`;
     if (body !== undefined) headers['content-type'] = 'application/json';
 
-    const signal = AbortSignal.timeout(REQUEST_TIMEOUT_MS);
-    const response = await fetch(url, { method, headers, body: JSON.stringify(body), signal }).catch(() => {
-      throw new ApiError(0, 'The server did not answer.');
-    });
+    // Only the wait for an answer is limited, since years of rows may take longer to arrive.
+    const timeout = new AbortController();
+    const timer = setTimeout(() => timeout.abort(), REQUEST_TIMEOUT_MS);
+    const signal = AbortSignal.any([timeout.signal, ...(abandon ? [abandon] : [])]);
+    const response = await fetch(url, { method, headers, body: JSON.stringify(body), signal })
+      .catch(() => {
+        throw new ApiError(0, 'The server did not answer.');
+      })
+      .finally(() => clearTimeout(timer));
     if (response.ok) return response;
     const refusal: Partial<ErrorBody> | null = await response.json().catch(() => null);
     throw new ApiError(response.status, refusal?.message ?? `The server answered ${response.status}.`);

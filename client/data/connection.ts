@@ -22,6 +22,8 @@ export class Connection {
   lastHeardMs: UnixMs | null = null;
   /** In the server's words: why it refuses this page, or why it has no data for anyone. */
   problem: string | null = null;
+  /** Why the server's store can be read but not written. */
+  storeTrouble: string | null = null;
   readonly changes = new Changes(0);
   private readonly listeners = new Set<(message: ServerMessage) => void>();
   private socket: WebSocket | null = null;
@@ -81,6 +83,7 @@ export class Connection {
     this.watchForSilence();
     if (message.type === 'hello' || message.type === 'heartbeat') {
       this.clockOffsetMs = Date.parse(message.time) - Date.now();
+      this.storeTrouble = message.store_trouble ?? null;
       let { state } = this;
       if (message.type === 'hello') state = message.version === PROTOCOL_VERSION ? 'open' : 'outdated';
       this.setState(state, message.problem ?? null);

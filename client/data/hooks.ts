@@ -16,6 +16,16 @@ export function useConnection(server: string, token: string | null): Connection 
   return connection;
 }
 
+/** A feed that runs for as long as the component and the connection last. */
+export function useStarted<Feed extends { start(): () => void }>(
+  create: () => Feed,
+  connection: Connection,
+): Feed {
+  const feed = useMemo(create, [connection]);
+  useLayoutEffect(() => feed.start(), [feed]);
+  return feed;
+}
+
 export function useStationFeed(connection: Connection, settings: FeedSettings): StationFeed {
   const previous = useRef<StationFeed | null>(null);
   const feed = useMemo(

@@ -6,29 +6,29 @@ const RETRY_MS = 3000;
 export class LatestRequest {
   /** Why the last attempt failed. */
   problem: string | null = null;
-  private attempt = 0;
+  private attempt = new AbortController();
   private timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(private readonly onSettled: () => void) {}
 
-  start<Body>(request: () => Promise<Body>, accept: (body: Body) => void): void {
+  start<Body>(request: (signal: AbortSignal) => Promise<Body>, accept: (body: Body) => void): void {
     this.cancel();
-    const attempt = this.attempt;
+    const { signal } = (this.attempt = new AbortController());
     const settle = (problem: string | null, act: () => void): void => {
-      if (attempt !== this.attempt) return;
+      if (signal.aborted) return;
       this.problem = problem;
       act();
       this.onSettled();
     };
     const retry = (): void => void (this.timer = setTimeout(() => this.start(request, accept), RETRY_MS));
-    request().then(
+    request(signal).then(
       (body) => settle(null, () => accept(body)),
       (error) => settle(errorMessage(error), retry),
     );
   }
 
   cancel(): void {
-    this.attempt++;
+    this.attempt.abort();
     clearTimeout(this.timer);
   }
 }

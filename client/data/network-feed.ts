@@ -15,7 +15,10 @@ export class NetworkFeed {
   isLoaded = false;
   private readonly infoRequest = new LatestRequest(() => this.changes.notify());
 
-  constructor(private readonly connection: Connection) {}
+  constructor(
+    private readonly connection: Connection,
+    private readonly options = { withAlertLog: true },
+  ) {}
 
   /** Returns the function that stops it. */
   start(): () => void {
@@ -45,7 +48,7 @@ export class NetworkFeed {
       if (message.complete) {
         this.stations.clear();
         this.isLoaded = true;
-        this.alerts.load(api);
+        if (this.options.withAlertLog) this.alerts.load(api);
       }
       for (const station of message.stations) this.stations.set(station.id, station);
       for (const id of message.removed) this.stations.delete(id);

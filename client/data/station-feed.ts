@@ -1,13 +1,13 @@
 import type { Detail, History, References, ServerMessage, UsualDay } from '../../shared/protocol.js';
 import type { SampleRow } from '../../shared/rows.js';
 import type { Station } from '../../shared/station.js';
-import { HOUR_MS, isoTime, type UnixMs } from '../../shared/units.js';
+import { DAY_MS, HOUR_MS, isoTime, type UnixMs } from '../../shared/units.js';
 import { AlertLog } from './alert-log.js';
 import { stationPath } from './api.js';
 import { Changes } from './changes.js';
 import type { Connection } from './connection.js';
 import { LatestRequest } from './latest-request.js';
-import { Timeline } from './timeline.js';
+import { LONGEST_RANGE_MS, Timeline } from './timeline.js';
 
 export interface FeedSettings {
   station: string;
@@ -22,6 +22,8 @@ const REDRAW_MS = 500;
 /** Models are fetched this share of the range ahead, so that a moving chart seldom asks again. */
 const REFERENCE_LEAD = 0.05;
 const REFERENCE_PAUSE_MS = 5000;
+/** The files of a model that is missing may be added at any time. */
+const MISSING_MODEL_PAUSE_MS = 60_000;
 
 /** Everything that is shown of one station: history, then live samples, with no hole after a reconnect. */
 export class StationFeed {
@@ -94,6 +96,11 @@ export class StationFeed {
     return this.settings.untilMs ?? this.presentMs;
   }
 
+  reloadReferences(): void {
+    this.referencesAsked = { untilMs: -Infinity, atMs: -Infinity };
+    this.refreshComparisons();
+  }
+
   private subscribe(): void {
     const { station, detail } = this.settings;
     const after = this.hasHistory ? this.latest?.time : undefined;
@@ -127,6 +134,7 @@ export class StationFeed {
     this.referencesAsked.untilMs = -Infinity;
     if (!resumed) {
       this.latest = null;
+      this.usualDayAskedMs = -Infinity;
       this.nextTimeline = new Timeline(this.settings.rangeMs);
     }
     for (const sample of samples) this.addSample(sample);
@@ -143,13 +151,17 @@ export class StationFeed {
 
   private loadHistory(): void {
     const { station, rangeMs, detail } = this.settings;
-    const request = (): Promise<History> =>
-      this.connection.api.get(stationPath(station, 'history'), {
-        from: isoTime(this.endMs - rangeMs),
-        to: isoTime(this.endMs),
-        step: this.timeline.slotMs / 1000,
-        links: detail === 'links',
-      });
+    const request = (signal: AbortSignal): Promise<History> =>
+      this.connection.api.get(
+        stationPath(station, 'history'),
+        {
+          range: `${rangeMs / 1000}s`,
+          to: isoTime(this.endMs),
+          step: this.timeline.slotMs / 1000,
+          links: detail === 'links',
+        },
+        signal,
+      );
     this.historyRequest.start(request, (history) => {
       this.timeline = this.nextTimeline ?? this.timeline;
       this.nextTimeline = null;
@@ -172,13 +184,18 @@ export class StationFeed {
     }
 
     const asked = this.referencesAsked;
-    const isDue = this.endMs > asked.untilMs && now - asked.atMs > REFERENCE_PAUSE_MS;
+    const sinceMs = now - asked.atMs;
+    const isMissing = Boolean(this.references?.iri_problem) && sinceMs > MISSING_MODEL_PAUSE_MS;
+    const isDue = isMissing || (this.endMs > asked.untilMs && sinceMs > REFERENCE_PAUSE_MS);
     if (!withReferences || !this.station.position || !isDue) return;
-    const untilMs = this.endMs + rangeMs * REFERENCE_LEAD;
+    const untilMs = Math.floor(this.endMs + Math.min(rangeMs * REFERENCE_LEAD, DAY_MS));
     this.referencesAsked = { untilMs, atMs: now };
-    const query = { from: isoTime(this.endMs - rangeMs), to: isoTime(untilMs) };
+    const query = {
+      from: isoTime(Math.max(this.endMs - rangeMs, untilMs - LONGEST_RANGE_MS)),
+      to: isoTime(untilMs),
+    };
     this.referenceRequest.start(
-      () => api.get<References>(stationPath(station, 'references'), query),
+      (signal) => api.get<References>(stationPath(station, 'references'), query, signal),
       (references) => (this.references = references),
     );
   }

@@ -1,9 +1,9 @@
 import type { History } from '../../shared/protocol.js';
 import type { LinkRow, SampleRow } from '../../shared/rows.js';
 import { extreme } from '../../shared/statistics.js';
-import type { Tecu, UnixMs } from '../../shared/units.js';
+import { DAY_MS, type Tecu, type UnixMs } from '../../shared/units.js';
 
-export type PointLink = Pick<LinkRow, 'satellite' | 'elevation' | 'stec' | 'vtec'>;
+export type PointLink = Pick<LinkRow, 'satellite' | 'elevation' | 'stec' | 'vtec' | 'dtec'>;
 
 /** The last sample of one slot, with the slot's extremes and largest ROTI so that a spike survives thinning. */
 export interface Point extends Pick<SampleRow, 'vtec' | 'vtec_sigma' | 'roti' | 'elevation' | 'map_vtec'> {
@@ -13,12 +13,14 @@ export interface Point extends Pick<SampleRow, 'vtec' | 'vtec_sigma' | 'roti' | 
   links: PointLink[];
 }
 
-const SLOT_SECONDS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800];
+/** Five leap years, the longest that the server keeps. */
+export const LONGEST_RANGE_MS = 1830 * DAY_MS;
+const SLOT_SECONDS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 10_800, 21_600];
 const MOST_SLOTS = 2200;
 
 /** The finest round slot that keeps a range to about as many points as a screen has pixels. */
 function slotFor(rangeMs: number): number {
-  return 1000 * (SLOT_SECONDS.find((seconds) => rangeMs <= seconds * 1000 * MOST_SLOTS) ?? 3600);
+  return 1000 * (SLOT_SECONDS.find((seconds) => rangeMs <= seconds * 1000 * MOST_SLOTS) ?? 86_400);
 }
 
 /** One range of a station's samples, at most one to a slot. Older ones fall out, so its size is bounded. */
@@ -42,7 +44,13 @@ export class Timeline {
       map_vtec: row.map_vtec,
       low: row.vtec_min ?? row.vtec,
       high: row.vtec_max ?? row.vtec,
-      links: links.map(({ satellite, elevation, stec, vtec }) => ({ satellite, elevation, stec, vtec })),
+      links: links.map(({ satellite, elevation, stec, vtec, dtec }) => ({
+        satellite,
+        elevation,
+        stec,
+        vtec,
+        dtec,
+      })),
     };
     const { points } = this;
     const slotOf = ({ timeMs }: Point): number => Math.floor(timeMs / this.slotMs);
@@ -63,9 +71,15 @@ export class Timeline {
 
   addHistory({ samples, links }: History): void {
     const linksOfRow = samples.map((): PointLink[] => []);
-    for (const { satellite, index, elevation, stec, vtec } of links) {
+    for (const { satellite, index, elevation, stec, vtec, dtec } of links) {
       index.forEach((row, at) =>
-        linksOfRow[row].push({ satellite, elevation: elevation[at], stec: stec[at], vtec: vtec[at] }),
+        linksOfRow[row].push({
+          satellite,
+          elevation: elevation[at],
+          stec: stec[at],
+          vtec: vtec[at],
+          dtec: dtec[at],
+        }),
       );
     }
     samples.forEach((sample, row) => this.add(sample, linksOfRow[row]));

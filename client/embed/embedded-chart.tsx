@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
-import { type ChartOptions, hasReferences, rangeToMs } from '../chart/options.js';
+import { type ChartOptions, hasReferences, isLinkPane, rangeToMs } from '../chart/options.js';
 import { Chip, CurrentVtec, OriginChip, readingOf } from '../chart/reading.js';
 import { TecChart } from '../chart/tec-chart.js';
 import { useTheme } from '../chart/use-theme.js';
-import type { Connection } from '../data/connection.js';
 import { useConnection, useNow, useStationFeed } from '../data/hooks.js';
 import { RULE_TITLES } from '../text/names.js';
+import { connectionProblem, Frame } from './frame.js';
 
 interface EmbedProps {
   server: string;
@@ -19,27 +19,14 @@ interface EmbedProps {
 export function EmbeddedChart(props: EmbedProps): VNode {
   const theme = useTheme(props.options.theme);
   return (
-    <div class="embed" data-theme={theme}>
+    <Frame theme={theme} problems={props.problems}>
       {props.station ? (
         <LiveChart {...props} station={props.station} theme={theme} />
       ) : (
         <p class="placeholder">Name a station to show, as in station="HYDE".</p>
       )}
-      {props.problems.map((problem) => (
-        <p class="chart-note" key={problem}>
-          {problem}
-        </p>
-      ))}
-    </div>
+    </Frame>
   );
-}
-
-function connectionProblem({ state, problem, lastHeardMs, api }: Connection): string | null {
-  if (state === 'unauthorized') return 'This server needs its read token, given as token="…".';
-  if (state === 'outdated') return 'The server has been upgraded. Reload this page.';
-  if (problem || state !== 'lost') return problem;
-  if (lastHeardMs !== null) return 'Connection lost. Reconnecting…';
-  return `Cannot reach ${api.base.host}. Trying again…`;
 }
 
 function LiveChart({
@@ -54,7 +41,7 @@ function LiveChart({
     station: id,
     rangeMs: rangeToMs(options.range),
     untilMs: null,
-    detail: options.panes.some((pane) => pane === 'stec' || pane === 'vtec') ? 'links' : 'station',
+    detail: options.panes.some(isLinkPane) ? 'links' : 'station',
     withReferences: hasReferences(options),
   });
   useNow(connection);

@@ -1,3 +1,4 @@
+import type { Place } from '../../shared/protocol.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS, type UnixMs } from '../../shared/units.js';
 
 export type TimeZone = 'utc' | 'local';
@@ -42,5 +43,8 @@ export function formatDuration(durationMs: number): string {
   if (durationMs < 2 * DAY_MS) return `${whole(HOUR_MS)} h${minutes ? ` ${minutes} min` : ''}`;
   return `${whole(DAY_MS)} days`;
 }
+
+export const formatPlace = ({ lat, lon }: Place): string =>
+  `${Math.abs(lat).toFixed(1)}° ${lat < 0 ? 'S' : 'N'}, ${Math.abs(lon).toFixed(1)}° ${lon < 0 ? 'W' : 'E'}`;
 
 export const countOf = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

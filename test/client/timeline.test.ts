@@ -36,7 +36,15 @@ describe('Timeline', () => {
 
   it('puts the columns of a history back with their rows', () => {
     const timeline = new Timeline(HOUR_MS);
-    const series = { satellite: 'G07', index: [1], elevation: [30], stec: [60], vtec: [35], roti: [null] };
+    const series = {
+      satellite: 'G07',
+      index: [1],
+      elevation: [30],
+      stec: [60],
+      vtec: [35],
+      roti: [null],
+      dtec: [0.5],
+    };
     timeline.addHistory({
       station: 'A',
       step_seconds: 30,
@@ -45,7 +53,7 @@ describe('Timeline', () => {
     });
     expect(timeline.points.map(({ links }) => links)).toEqual([
       [],
-      [{ satellite: 'G07', elevation: 30, stec: 60, vtec: 35 }],
+      [{ satellite: 'G07', elevation: 30, stec: 60, vtec: 35, dtec: 0.5 }],
     ]);
   });
 });

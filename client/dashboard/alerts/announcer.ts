@@ -4,7 +4,7 @@ import { countOf } from '../../text/format.js';
 import { RULE_TITLES } from '../../text/names.js';
 import { useDashboard } from '../context.js';
 import { recall, remember } from '../storage.js';
-import { worstSeverity } from './standing.js';
+import { worstSeverity } from '../../data/station-row.js';
 
 export interface Announcer {
   sounds: boolean;

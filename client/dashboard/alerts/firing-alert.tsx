@@ -9,7 +9,7 @@ import { Problem, useAction } from '../ui/action.js';
 import { ViewLink } from '../ui/controls.js';
 import { pageChange } from '../view.js';
 import { Silence } from './silence.js';
-import { formatPeak, needsAttention, SEVERITY_NAMES } from './standing.js';
+import { formatPeak, isDuration, needsAttention, SEVERITY_NAMES } from './standing.js';
 
 interface FiringAlertProps {
   alert: Alert;
@@ -30,7 +30,7 @@ export function FiringAlert({ alert, controls, stationName }: FiringAlertProps):
     );
   const details = [
     `Since ${formatDateTime(Date.parse(alert.started), view.options.time)}`,
-    rule !== 'stale' && `peak ${formatPeak(alert)}`,
+    !isDuration(rule) && `peak ${formatPeak(alert)}`,
     satellites.length > NAMED_SATELLITES ? countOf(satellites.length, 'satellite') : satellites.join(' '),
     alert.simulated && 'simulated',
   ];

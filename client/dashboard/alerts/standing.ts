@@ -12,12 +12,14 @@ export function silencedUntil({ silenced }: Controls, rule: RuleName, nowMs: Uni
 export const needsAttention = (alert: Alert, controls: Controls, nowMs: UnixMs): boolean =>
   !controls.acknowledged.includes(alert.id) && silencedUntil(controls, alert.rule, nowMs) === null;
 
-export const worstSeverity = (alerts: Alert[]): Severity =>
-  alerts.some(({ severity }) => severity === 'critical') ? 'critical' : 'warning';
-
 export const SEVERITY_NAMES: Record<Severity, string> = { warning: 'Warning', critical: 'Critical' };
 
+/** Whether a rule's value is how long it has lasted. */
+export const isDuration = (rule: RuleName): boolean => rule === 'stale' || rule === 'blind';
+
 export function formatPeak({ rule, peak }: Alert): string {
-  if (rule === 'stale') return formatDuration(peak * 1000);
-  return rule === 'irregularity' ? `${formatNumber(peak, 2)} TECU/min` : `${formatNumber(peak)} TECU`;
+  if (isDuration(rule)) return formatDuration(peak * 1000);
+  return rule === 'irregularity'
+    ? `${formatNumber(peak, 2)} TECU/min`
+    : `${formatNumber(peak, rule === 'wave' ? 2 : 1)} TECU`;
 }

@@ -1,18 +1,23 @@
 import type { VNode } from 'preact';
 import { countOf, formatNumber } from '../../text/format.js';
-import { needsAttention, worstSeverity } from '../alerts/standing.js';
+import { useStarted } from '../../data/hooks.js';
+import { MapFeed } from '../../data/map-feed.js';
+import { presentValue, rowOf, type StationRow, worstSeverity } from '../../data/station-row.js';
+import { needsAttention } from '../alerts/standing.js';
 import { useDashboard } from '../context.js';
 import { Select } from '../ui/controls.js';
 import { Card, Empty, Readout } from '../ui/layout.js';
 import { matches, SearchBox } from '../ui/search.js';
 import { NetworkMap } from './network-map.js';
-import { presentValue, rowOf, sortRows, type StationRow } from './rows.js';
+import { PlaceCard } from './place-card.js';
+import { sortRows } from './rows.js';
 import { StationList } from './station-list.js';
 
 const SORT_NAMES = { attention: 'Alerts first', name: 'By name', vtec: 'Highest VTEC', roti: 'Highest ROTI' };
 
 export function OverviewPage(): VNode {
   const { connection, network, view, nowMs, navigate } = useDashboard();
+  const maps = useStarted(() => new MapFeed(connection), connection);
   const rows = network.list().map((station) => rowOf(station, nowMs, connection.isLive));
   if (rows.length === 0) {
     return (
@@ -32,30 +37,35 @@ export function OverviewPage(): VNode {
       <h1 class="unseen">Stations</h1>
       <Summary rows={rows} />
       <div class="overview">
-        <NetworkMap rows={found} />
-        <Card
-          title={
-            found.length < rows.length ? `${found.length} of ${rows.length}` : countOf(rows.length, 'station')
-          }
-          class="list-card"
-          aside={
-            <div class="row">
-              <SearchBox label="Search" />
-              <Select
-                label="Order"
-                choices={SORT_NAMES}
-                value={view.sort}
-                onChange={(sort) => navigate({ sort })}
-              />
-            </div>
-          }
-        >
-          {found.length > 0 ? (
-            <StationList rows={sortRows(found, view.sort)} />
-          ) : (
-            <Empty title="No station matches" />
-          )}
-        </Card>
+        <NetworkMap feed={maps} rows={found} />
+        <div class="overview-side">
+          {view.place && <PlaceCard maps={maps} place={view.place} />}
+          <Card
+            title={
+              found.length < rows.length
+                ? `${found.length} of ${rows.length}`
+                : countOf(rows.length, 'station')
+            }
+            class="list-card"
+            aside={
+              <div class="row">
+                <SearchBox label="Search" />
+                <Select
+                  label="Order"
+                  choices={SORT_NAMES}
+                  value={view.sort}
+                  onChange={(sort) => navigate({ sort })}
+                />
+              </div>
+            }
+          >
+            {found.length > 0 ? (
+              <StationList rows={sortRows(found, view.sort)} />
+            ) : (
+              <Empty title="No station matches" />
+            )}
+          </Card>
+        </div>
       </div>
     </>
   );

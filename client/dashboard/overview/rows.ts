@@ -1,22 +1,5 @@
-import type { StationOverview } from '../../../shared/protocol.js';
-import type { UnixMs } from '../../../shared/units.js';
-import { type Condition, conditionOf } from '../../text/status.js';
-import { worstSeverity } from '../alerts/standing.js';
+import { presentValue, type StationRow, worstSeverity } from '../../data/station-row.js';
 import type { View } from '../view.js';
-
-export interface StationRow {
-  station: StationOverview;
-  condition: Condition;
-}
-
-export function rowOf(station: StationOverview, nowMs: UnixMs, isConnected: boolean): StationRow {
-  const silenceMs = station.last_received ? nowMs - Date.parse(station.last_received) : null;
-  return { station, condition: conditionOf(station.status, silenceMs, isConnected) };
-}
-
-/** An old value does not compete with present ones. */
-export const presentValue = ({ station, condition }: StationRow, quantity: 'vtec' | 'roti'): number | null =>
-  condition.isCurrent ? (station.latest?.[quantity] ?? null) : null;
 
 function urgency({ station: { alerts }, condition }: StationRow): number {
   if (alerts.length > 0) return worstSeverity(alerts) === 'critical' ? 4 : 3;

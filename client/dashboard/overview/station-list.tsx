@@ -3,12 +3,12 @@ import { useMemo } from 'preact/hooks';
 import { Chip, OriginChip } from '../../chart/reading.js';
 import { formatNumber } from '../../text/format.js';
 import { RULE_TITLES } from '../../text/names.js';
-import { needsAttention, worstSeverity } from '../alerts/standing.js';
+import { type StationRow, worstSeverity } from '../../data/station-row.js';
+import { needsAttention } from '../alerts/standing.js';
 import { useDashboard } from '../context.js';
 import { ViewLink } from '../ui/controls.js';
 import { Trend } from '../ui/layout.js';
 import { pageChange } from '../view.js';
-import type { StationRow } from './rows.js';
 
 export function StationList({ rows }: { rows: StationRow[] }): VNode {
   return (

@@ -24,6 +24,8 @@ const RANGES = {
   '3d': '3d',
   '7d': '7d',
   '30d': '30d',
+  '1y': '1y',
+  '5y': '5y',
 };
 const OVERLAY_NAMES: Record<Overlay, string> = {
   usual: 'The usual day, once there is one',
@@ -37,6 +39,7 @@ const PANE_NAMES: Record<PaneName, string> = {
   difference: 'Measured minus each reference',
   stec: 'STEC by satellite',
   vtec: 'VTEC by satellite',
+  dtec: 'Waves (dTEC) by satellite',
   roti: 'ROTI',
 };
 

@@ -5,12 +5,10 @@ import { type Query, stationPath } from '../../data/api.js';
 import type { StationFeed } from '../../data/station-feed.js';
 import { formatDate, formatDateTime } from '../../text/format.js';
 import { useDashboard } from '../context.js';
+import { saveFile } from '../save-file.js';
 import { Problem, useAction } from '../ui/action.js';
 import { Dialog } from '../ui/dialog.js';
-import { Icon } from '../ui/icon.js';
-
-/** Long enough for the browser to have begun saving. */
-const KEEP_BLOB_MS = 60_000;
+import { Icon } from '../../ui/icon.js';
 
 interface ExportDialogProps {
   feed: StationFeed;
@@ -25,13 +23,8 @@ export function ExportDialog({ feed, range, onClose }: ExportDialogProps): VNode
   const [date, setDate] = useState(formatDate(toMs, 'utc'));
   const [table, report] = [useAction(), useAction()];
 
-  /** Fetched, not linked to, so that a refusal is shown here and no token enters the download history. */
-  async function download(part: string, query: Query, fileName: string): Promise<void> {
-    const response = await connection.api.request('GET', stationPath(station, part), query);
-    const href = URL.createObjectURL(await response.blob());
-    Object.assign(document.createElement('a'), { href, download: fileName }).click();
-    setTimeout(() => URL.revokeObjectURL(href), KEEP_BLOB_MS);
-  }
+  const download = async (part: string, query: Query, fileName: string): Promise<void> =>
+    saveFile(await connection.api.request('GET', stationPath(station, part), query), fileName);
 
   const tableButton = (output: string, label: string): VNode => {
     const query = { from: isoTime(toMs - rangeMs), to: isoTime(toMs), output };

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Station } from '../../../shared/station.js';
 import type { Reading } from '../../chart/reading.js';
-import { formatDateTime, formatDuration, formatNumber } from '../../text/format.js';
+import { formatDateTime, formatDuration, formatNumber, formatSigned } from '../../text/format.js';
 import { useDashboard } from '../context.js';
 import { Card, Scroller } from '../ui/layout.js';
 
@@ -32,6 +32,13 @@ function formatLatency(latencyMs: number | null): string {
   return latencyMs < 10_000 ? `${formatNumber(latencyMs, 0)} ms` : formatDuration(latencyMs);
 }
 
+function formatOffset({
+  map_offset: offset = null,
+  map_offset_sigma: sigma,
+}: Station['health']): string | null {
+  return offset === null ? null : `${formatSigned(offset)} ± ${formatNumber(sigma)} TECU`;
+}
+
 export function StreamHealth({
   station,
   reading: { silenceMs },
@@ -48,12 +55,15 @@ export function StreamHealth({
     Rate:
       formatRate(epochs_per_second) +
       (bytes_per_second ? `, ${formatNumber(bytes_per_second / 1000, 2)} kB/s` : ''),
+    Orbits:
+      typeof station.orbit_age_s === 'number' ? `${formatDuration(station.orbit_age_s * 1000)} old` : null,
+    'Offset from neighbours': formatOffset(station.health),
     'CRC errors': String(crc_errors),
     Reconnects: String(reconnects),
   };
   const types = Object.entries(message_types);
   return (
-    <Card title="Stream" class="stream-card">
+    <Card title="Health" class="stream-card">
       <Scroller label="Stream health">
         <Facts facts={facts} />
         {types.length > 0 && (

@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
 import type { LinkRow } from '../../../shared/rows.js';
 import { RADIANS_PER_DEGREE } from '../../../shared/units.js';
+import { ColorKey, colorScale } from '../../map/color-scale.js';
 import { formatNumber } from '../../text/format.js';
 import { useDashboard } from '../context.js';
-import { ColorChoice, ColorKey, colorScale } from '../ui/color-scale.js';
+import { ColorChoice } from '../ui/color-choice.js';
 import { Card } from '../ui/layout.js';
 
 const COMPASS = { N: 0, E: 90, S: 180, W: 270 };

@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks';
 import { RULE_NAMES } from '../../../shared/alerts.js';
 import { placeName } from '../../../shared/names.js';
 import type { Station } from '../../../shared/station.js';
+import { DAY_MS } from '../../../shared/units.js';
 import { Chip, OriginChip, type Reading, readingOf } from '../../chart/reading.js';
 import { TecChart } from '../../chart/tec-chart.js';
 import { formatDuration } from '../../text/format.js';
@@ -11,8 +12,9 @@ import { FiringAlert } from '../alerts/firing-alert.js';
 import { RulesDialog } from '../alerts/rules-dialog.js';
 import { silencedUntil } from '../alerts/standing.js';
 import { useDashboard } from '../context.js';
+import { IriFetchButton } from '../iri-fetch.js';
 import { ViewLink } from '../ui/controls.js';
-import { Icon, type IconName } from '../ui/icon.js';
+import { Icon, type IconName } from '../../ui/icon.js';
 import { Card, Empty, Notice } from '../ui/layout.js';
 import { pageChange } from '../view.js';
 import { ChartToolbar } from './chart-toolbar.js';
@@ -51,7 +53,11 @@ export function StationPage({ id }: { id: string }): VNode {
   const { condition } = reading;
   const links = linksWithShell(feed.latest?.links ?? [], station, options);
   const silenced = RULE_NAMES.filter((rule) => silencedUntil(station.controls, rule, nowMs) !== null);
-  const subtitle = [station.name !== id && id, station.position && placeName(station.position)];
+  const subtitle = [
+    station.name !== id && id,
+    station.position &&
+      placeName(station.position) + (station.position_source === 'solved' ? ' (from the observations)' : ''),
+  ];
   const close = (): void => setDialog(null);
 
   return (
@@ -94,6 +100,7 @@ export function StationPage({ id }: { id: string }): VNode {
                 options={options}
                 theme={theme}
                 satellite={view.satellite}
+                iriRemedy={<IriFetchButton onDone={() => feed.reloadReferences()} />}
               />
             </section>
           </div>
@@ -124,6 +131,7 @@ function StatusNotices({
   station: Station;
   reading: Reading;
 }): VNode {
+  const orbitAgeMs = (station.orbit_age_s ?? 0) * 1000;
   const isLabelRepeated = station.message.startsWith(condition.label);
   return (
     <>
@@ -136,6 +144,14 @@ function StatusNotices({
           {!condition.isCurrent && station.status !== 'ended' && silenceMs !== null && (
             <strong>No data for {formatDuration(silenceMs)}</strong>
           )}
+        </Notice>
+      )}
+      {orbitAgeMs > DAY_MS && (
+        <Notice tone="warning">
+          <p>
+            The orbits are {formatDuration(orbitAgeMs)} old, and after 7 days there is no VTEC. Check the
+            source of ephemerides, or add <code>--nav igs</code>.
+          </p>
         </Notice>
       )}
       {station.warnings.map((warning) => (

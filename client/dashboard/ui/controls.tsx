@@ -2,14 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useId } from 'preact/hooks';
 import { useDashboard } from '../context.js';
 import { type View, writeView } from '../view.js';
-import { Icon, type IconName } from './icon.js';
-
-interface IconButtonProps {
-  icon: IconName;
-  label: string;
-  disabled?: boolean;
-  onClick(): void;
-}
+import { Icon, type IconButtonProps } from '../../ui/icon.js';
 
 export function IconButton({ icon, label, ...rest }: IconButtonProps): VNode {
   return (

@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { formatSigned } from '../../text/format.js';
 import type { Tone } from '../../text/status.js';
-import { Icon } from './icon.js';
+import { Icon } from '../../ui/icon.js';
 
 interface CardProps {
   title: string;

@@ -12,6 +12,9 @@ const PATHS = {
   plus: 'M10 4v12M4 10h12',
   minus: 'M4 10h12',
   fit: 'M3 7V3h4M13 3h4v4M17 13v4h-4M7 17H3v-4',
+  globe: 'M10 3a7 7 0 1 0 0 14 7 7 0 0 0 0-14M3 10h14M10 3c-4 4-4 10 0 14M10 3c4 4 4 10 0 14',
+  play: 'M6.5 4.5l9 5.5-9 5.5z',
+  pause: 'M7 4.5v11M13 4.5v11',
   bell: 'M4 14.5h12L14.5 12V8a4.5 4.5 0 0 0-9 0v4zM8.5 17h3',
   download: 'M10 3v9M6 8.5l4 4 4-4M4 16.5h12',
   code: 'M7 6l-4 4 4 4M13 6l4 4-4 4',
@@ -21,6 +24,13 @@ const PATHS = {
 };
 
 export type IconName = keyof typeof PATHS;
+
+export interface IconButtonProps {
+  icon: IconName;
+  label: string;
+  disabled?: boolean;
+  onClick(): void;
+}
 
 export function Icon({ name }: { name: IconName }): VNode {
   return (

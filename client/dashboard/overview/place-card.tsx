@@ -1,0 +1,68 @@
+import type { VNode } from 'preact';
+import { useLayoutEffect, useMemo } from 'preact/hooks';
+import { type Place, PLACE_FORM, readPlace } from '../../../shared/protocol.js';
+import { hasValues } from '../../chart/curve.js';
+import { FigureView } from '../../chart/figure-view.js';
+import { placeFigure } from '../../chart/place-figure.js';
+import { useChanges } from '../../data/changes.js';
+import type { MapFeed } from '../../data/map-feed.js';
+import { PlaceFeed } from '../../data/place-feed.js';
+import { formatPlace, formatZone } from '../../text/format.js';
+import { useDashboard } from '../context.js';
+import { IconButton } from '../ui/controls.js';
+import { Card, Empty } from '../ui/layout.js';
+
+/** The chart of a place on the map, which needs no receiver of its own. */
+export function PlaceCard({ maps, place }: { maps: MapFeed; place: Place }): VNode {
+  const { connection, view, theme, navigate } = useDashboard();
+  const { live } = maps;
+  const typed = `${place.lat}, ${place.lon}`;
+  const feed = useMemo(() => new PlaceFeed(connection.api, place), [connection, typed]);
+  useChanges(maps.changes);
+  useChanges(feed.changes);
+  useLayoutEffect(() => () => feed.request.cancel(), [feed]);
+  useLayoutEffect(() => void (live && feed.add(live)), [feed, live]);
+  const figure = useMemo(
+    () => live && placeFigure(feed.rows, view.color, live.timeMs, maps.chosenMs),
+    [feed.rows, view.color, live, maps.chosenMs],
+  );
+
+  function move({ currentTarget: input }: { currentTarget: HTMLInputElement }): void {
+    const read = readPlace(input.value);
+    input.setCustomValidity(read ? '' : `Give ${PLACE_FORM}.`);
+    if (read) navigate({ place: read });
+    else input.reportValidity();
+  }
+
+  function emptyText(): string | null {
+    if (!feed.hasHistory) return feed.request.problem ?? 'Loading…';
+    if (figure && hasValues(figure.panes[0].traces[0])) return null;
+    return view.color === 'vtec'
+      ? 'No station sees the sky over this place'
+      : 'No link has passed near this place';
+  }
+
+  const tools = (
+    <div class="row">
+      <input key={typed} aria-label="Latitude, longitude" defaultValue={typed} onChange={move} />
+      <IconButton icon="close" label="Close the chart" onClick={() => navigate({ place: null })} />
+    </div>
+  );
+  return (
+    <Card title={formatPlace(place)} class="place-card" aside={tools}>
+      {live && figure ? (
+        <FigureView
+          figure={figure}
+          subject={`${view.color.toUpperCase()} at ${formatPlace(place)}`}
+          zone={view.options.time}
+          theme={theme}
+          restingMs={maps.chosenMs ?? live.timeMs}
+          emptyText={emptyText}
+          foot={`${live.simulated ? 'Simulated data · ' : ''}Times in ${formatZone(live.timeMs, view.options.time)}`}
+        />
+      ) : (
+        <Empty title="There is no map yet" />
+      )}
+    </Card>
+  );
+}

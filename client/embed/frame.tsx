@@ -1,0 +1,30 @@
+import type { ComponentChildren, VNode } from 'preact';
+import type { Connection } from '../data/connection.js';
+
+interface FrameProps {
+  theme: string;
+  /** Attributes that could not be read. */
+  problems: string[];
+  children: ComponentChildren;
+}
+
+export function Frame({ theme, problems, children }: FrameProps): VNode {
+  return (
+    <div class="embed" data-theme={theme}>
+      {children}
+      {problems.map((problem) => (
+        <p class="chart-note" key={problem}>
+          {problem}
+        </p>
+      ))}
+    </div>
+  );
+}
+
+export function connectionProblem({ state, problem, lastHeardMs, api }: Connection): string | null {
+  if (state === 'unauthorized') return 'This server needs its read token, given as token="…".';
+  if (state === 'outdated') return 'The server has been upgraded. Reload this page.';
+  if (problem || state !== 'lost') return problem;
+  if (lastHeardMs !== null) return 'Connection lost. Reconnecting…';
+  return `Cannot reach ${api.base.host}. Trying again…`;
+}

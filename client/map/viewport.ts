@@ -1,0 +1,124 @@
+import { gridArea, gridOver, type MapArea } from '../../shared/map.js';
+import { clamp } from '../../shared/math.js';
+import type { Place } from '../../shared/protocol.js';
+import { type Degrees, RADIANS_PER_DEGREE } from '../../shared/units.js';
+
+export interface Size {
+  width: number;
+  height: number;
+}
+
+export type Pixel = [x: number, y: number];
+
+/** The middle of an equirectangular map, which goes on round the date line. At zoom 1 the equator fits the width. */
+export interface Viewport extends Place {
+  zoom: number;
+  /** A degree of latitude over one of longitude, so that shapes are true away from the equator. */
+  stretch: number;
+}
+
+export const MAX_ZOOM = 32;
+/** Pierce points lie up to this far from their station. */
+const MARGIN: Degrees = 13;
+const MAX_STRETCH = 1.7;
+/** Latitude is also stretched, up to this, to fill a frame that is taller than the world's 2:1. */
+const FILLING_STRETCH = 1.3;
+/** Stations in the same or neighbouring cells of this size are one cluster. */
+const CLUSTER_CELL: Degrees = 12;
+
+export const wrapLongitude = (lon: Degrees): Degrees => lon - 360 * Math.round(lon / 360);
+
+/** Between places and the pixels of a frame. It keeps the map from being dragged or zoomed out of that frame. */
+export class Projection {
+  readonly viewport: Viewport;
+  readonly pixelsPerDegree: Place;
+
+  constructor(
+    wanted: Viewport,
+    readonly size: Size,
+  ) {
+    const zoom = Math.max(1, Math.min(MAX_ZOOM, wanted.zoom));
+    const lon = (zoom * size.width) / 360;
+    const filling = Math.min(FILLING_STRETCH, size.height / 180 / lon);
+    const lat = lon * Math.max(1, filling, Math.min(wanted.stretch, zoom));
+    this.pixelsPerDegree = { lat, lon };
+    const reach = Math.max(0, 90 - size.height / 2 / lat);
+    this.viewport = { ...wanted, zoom, lon: wrapLongitude(wanted.lon), lat: clamp(wanted.lat, reach) };
+  }
+
+  pixelOf({ lat, lon }: Place): Pixel {
+    const { viewport, size, pixelsPerDegree: scale } = this;
+    return [
+      size.width / 2 + wrapLongitude(lon - viewport.lon) * scale.lon,
+      size.height / 2 - (lat - viewport.lat) * scale.lat,
+    ];
+  }
+
+  /** The latitude is beyond a pole where the frame is taller than the world. */
+  placeAt([x, y]: Pixel): Place {
+    const { viewport, size, pixelsPerDegree: scale } = this;
+    return {
+      lat: viewport.lat - (y - size.height / 2) / scale.lat,
+      lon: wrapLongitude(viewport.lon + (x - size.width / 2) / scale.lon),
+    };
+  }
+
+  shows(place: Place): boolean {
+    const [x, y] = this.pixelOf(place);
+    return x >= 0 && x <= this.size.width && y >= 0 && y <= this.size.height;
+  }
+
+  /** The viewport in which what is now at `from` lies at `to`, enlarged by `factor`. */
+  moved(from: Pixel, to: Pixel, factor: number = 1): Viewport {
+    const zoomed = new Projection({ ...this.viewport, zoom: this.viewport.zoom * factor }, this.size);
+    const [held, found] = [this.placeAt(from), zoomed.placeAt(to)];
+    const { lat, lon } = zoomed.viewport;
+    return { ...zoomed.viewport, lat: lat + held.lat - found.lat, lon: lon + held.lon - found.lon };
+  }
+}
+
+export function frameArea({ south, north, west, east }: MapArea, { width, height }: Size): Viewport {
+  const lat = (south + north) / 2;
+  const stretch = Math.min(MAX_STRETCH, 1 / Math.cos(lat * RADIANS_PER_DEGREE));
+  const zoom = Math.min(360 / (east - west), (360 * height) / width / stretch / (north - south));
+  return { lat, lon: zoom > 1.1 ? (west + east) / 2 : 0, zoom: zoom > 1.1 ? zoom : 1, stretch };
+}
+
+/** Holds the stations with their pierce points. */
+export function areaAround(places: Place[]): MapArea {
+  if (places.length === 0) return { south: -90, north: 90, west: -180, east: 180 };
+  const areas = places.map(({ lat, lon }) => {
+    const reach = MARGIN / Math.max(0.3, Math.cos(lat * RADIANS_PER_DEGREE));
+    return { south: lat - MARGIN, north: lat + MARGIN, west: lon - reach, east: lon + reach };
+  });
+  return gridArea(gridOver(areas, 1));
+}
+
+/** The cluster that holds most of the stations, which a few far ones should not shrink to a speck; or else all. */
+export function mainCluster(places: Place[]): Place[] {
+  const columns = 360 / CLUSTER_CELL;
+  const keyOf = (row: number, column: number): number => row * columns + ((column + columns) % columns);
+  const cells = new Map<number, Place[]>();
+  for (const place of places) {
+    const key = keyOf(
+      Math.floor((place.lat + 90) / CLUSTER_CELL),
+      Math.floor((place.lon + 180) / CLUSTER_CELL),
+    );
+    if (!cells.get(key)?.push(place)) cells.set(key, [place]);
+  }
+  for (const start of cells.keys()) {
+    const cluster: Place[] = [];
+    const frontier = [start];
+    for (const key of frontier) {
+      const found = cells.get(key);
+      if (!found) continue;
+      cells.delete(key);
+      cluster.push(...found);
+      for (const north of [-1, 0, 1])
+        for (const east of [-1, 0, 1])
+          frontier.push(keyOf(Math.floor(key / columns) + north, (key % columns) + east));
+    }
+    if (cluster.length >= 4 && cluster.length > places.length / 2) return cluster;
+  }
+  return places;
+}
