@@ -29,29 +29,3 @@ export async function* jsonArray<Item>(
   }
   yield items.length > 0 ? ']' : '[]';
 }
-
-/** Lets each address run a few queries at a time, which bounds the memory that it can hold. */
-export class QueryQueue {
-  private readonly byAddress = new Map<string, { running: number; waiting: (() => void)[] }>();
-
-  constructor(
-    private readonly maxRunning: number,
-    private readonly waitingLimit?: { count: number; refusal: () => Error },
-  ) {}
-
-  async run<Result>(address: string, query: () => Promise<Result>): Promise<Result> {
-    const queue = this.byAddress.get(address) ?? { running: 0, waiting: [] };
-    this.byAddress.set(address, queue);
-    if (queue.running < this.maxRunning) queue.running++;
-    else if (this.waitingLimit && queue.waiting.length >= this.waitingLimit.count)
-      throw this.waitingLimit.refusal();
-    else await new Promise<void>((go) => queue.waiting.push(go));
-    try {
-      return await query();
-    } finally {
-      const next = queue.waiting.shift();
-      if (next) next();
-      else if (--queue.running === 0) this.byAddress.delete(address);
-    }
-  }
-}
