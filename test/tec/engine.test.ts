@@ -4,7 +4,7 @@ import { Horizon, positionToEcef } from '../../server/gnss/geodesy.js';
 import type { Vector3 } from '../../server/gnss/ephemeris.js';
 import { unixMsToGps } from '../../server/gnss/time.js';
 import { HYDERABAD, SimulatedStation } from '../../server/simulator/station.js';
-import { dipLatitude } from '../../server/gnss/dip-latitude.js';
+import { dipLatitude } from '../../shared/magnetic-field.js';
 import { mappingFactor, remapVtec } from '../../shared/mapping.js';
 import { delayCodes, minutes } from './made-up.js';
 import { mean, Run } from './runs.js';

@@ -2,7 +2,7 @@ import { type Position, RADIANS_PER_DEGREE, type Tecu, type UnixMs } from '../..
 import type { VtecHarmonics } from '../../gnss/records.js';
 import { DAY_SECONDS, unixMsToGps } from '../../gnss/time.js';
 import { geocentricLatitude } from './geocentric.js';
-import { harmonicIndex, schmidtLegendre } from './legendre.js';
+import { harmonicIndex, schmidtLegendre } from '../../../shared/legendre.js';
 
 /** The model's longitude is zero at 14:00 local time, near the daily maximum. */
 const PEAK_LOCAL_SECONDS = 50_400;
