@@ -1,7 +1,7 @@
 /** The F2 layer below its peak, with the thickness and shape of Altadill, Torta and Blanch (2009). */
 import { cos, sin } from '../../../shared/math.js';
 import { type Degrees, type Kilometers, RADIANS_PER_DEGREE } from '../../../shared/units.js';
-import { harmonicIndex, schmidtLegendre } from '../global-maps/legendre.js';
+import { harmonicIndex, schmidtLegendre } from '../../../shared/legendre.js';
 import { ABT_DEGREE, type AbtTerm, B0_TERMS, B1_TERMS } from './abt2009.js';
 import type { Conditions } from './conditions.js';
 import type { F2Peak } from './f2-peak.js';

@@ -1,6 +1,6 @@
 /** The published files that the model needs at run time, from text to numbers. */
 import { InputError } from '../../input-error.js';
-import { harmonicIndex } from '../global-maps/legendre.js';
+import { harmonicIndex } from '../../../shared/legendre.js';
 import type { MonthlyMaps } from './f2-peak.js';
 import { IGRF_DEGREE, IGRF_EPOCH_YEARS, type IgrfTable } from './magnetic-field.js';
 import type { IndexTable } from './solar-activity.js';
