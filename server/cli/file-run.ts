@@ -16,7 +16,6 @@ import { type Navigation, openNavigation } from '../pipeline/navigation.js';
 import { loadBiasFiles } from '../pipeline/navigation-files.js';
 import { Sky } from '../pipeline/sky.js';
 import { Station } from '../pipeline/station.js';
-import { TEC_STATUS_MESSAGES } from '../pipeline/status-messages.js';
 import type { SourceAddress } from '../sources/address.js';
 import type { MeasuredSample } from '../tec/sample.js';
 import { Progress } from './progress.js';
@@ -51,6 +50,8 @@ export interface FileRunOptions {
   withLinks?: boolean;
   /** For one station among several: it starts every warning, and the sky keeps its old orbits for the others. */
   label?: string;
+  /** Takes the share of the input read, in place of the progress line. */
+  onProgress?: (share: number) => void;
 }
 
 /** `files` are the observations of every station that will use the result. */
@@ -75,7 +76,7 @@ export function fileRun(
   files: string[],
   config: FileRunConfig,
   { sky, biases, navigation, progress }: RunInputs,
-  { withLinks = true, label }: FileRunOptions = {},
+  { withLinks = true, label, onProgress }: FileRunOptions = {},
 ): FileRun {
   const first = addressOf(files[0], config);
   const settings = tecSettingsOf(config);
@@ -83,7 +84,15 @@ export function fileRun(
     if (message.endsWith(UNKNOWN_CHANNEL_WARNING) && !settings.systems.includes('R')) return;
     progress.note(`warning: ${label ? `${label}: ` : ''}${message}`);
   };
-  const station = new Station({ settings, sky, biases, withLinks, ownsEpochs: true, onWarning });
+  const station = new Station({
+    id: first.name,
+    settings,
+    sky,
+    biases,
+    withLinks,
+    ownsEpochs: true,
+    onWarning,
+  });
   let id: string | undefined;
   const tally = new EpochTally();
   if (biases && settings.method === 'paper')
@@ -95,10 +104,10 @@ export function fileRun(
     const decoded: RtcmStats[] = [];
     const batches = navigation.read(files, {
       near: config.date,
-      onProgress: (done) => (share = `, ${Math.floor(100 * done)}% of the input`),
+      onProgress: onProgress ?? ((done) => (share = `, ${Math.floor(100 * done)}% of the input`)),
       onRtcm: ({ stats }) => decoded.push(stats),
     });
-    const count = tap((sample: MeasuredSample) => tally.add(sample));
+    const count = tap((sample: MeasuredSample) => tally.add(sample.timeMs, station.trouble));
     try {
       // RxJS has no backpressure, so the chain takes a piece at a time. Its state is in the station.
       for await (const batch of batches) {
@@ -106,7 +115,7 @@ export function fileRun(
         if (results.length === 0) continue;
         const { timeMs } = tally;
         if (!label && timeMs - tidiedMs >= DAY_MS) sky.forgetBefore((tidiedMs = timeMs));
-        progress.update(() => `At ${isoTime(timeMs)}${share}`);
+        if (!onProgress) progress.update(() => `At ${isoTime(timeMs)}${share}`);
         yield results;
       }
     } finally {
@@ -131,7 +140,7 @@ export function fileRun(
     through,
     samples: () => through(identity),
     get trouble(): string | null {
-      return tally.trouble;
+      return station.trouble;
     },
     get simulated(): boolean {
       return station.simulated;
@@ -152,16 +161,14 @@ function noObservationsError(files: string[]): InputError {
 /** Counts a run's epochs, and those with no VTEC by their cause. */
 class EpochTally {
   epochs = 0;
-  /** These two are of the latest epoch. */
+  /** Of the latest epoch. */
   timeMs: UnixMs = NaN;
-  trouble: string | null = null;
   private readonly troubles = new Map<string, number>();
 
-  add({ timeMs, vtec, status }: MeasuredSample): void {
+  add(timeMs: UnixMs, trouble: string | null): void {
     this.epochs++;
     this.timeMs = timeMs;
-    this.trouble = vtec === null ? TEC_STATUS_MESSAGES[status] : null;
-    if (this.trouble !== null) this.troubles.set(this.trouble, (this.troubles.get(this.trouble) ?? 0) + 1);
+    if (trouble !== null) this.troubles.set(trouble, (this.troubles.get(trouble) ?? 0) + 1);
   }
 
   warnings(): string[] {

@@ -26,7 +26,9 @@ export class Progress {
   }
 }
 
-/** Text from files and arguments, made harmless to a terminal and stripped of any URL's credentials. */
+/** Text from files and arguments, made harmless to a terminal and stripped of any URL's credentials but our placeholder. */
 export function printable(text: string): string {
-  return text.replaceAll(/(\w:\/\/)\S*@/g, '$1').replaceAll(/[^\P{Cc}\n]/gu, '\uFFFD');
+  return text
+    .replaceAll(/(\w:\/\/)(?!USER:PASSWORD@[^\s@]*(?:\s|$))\S*@/g, '$1')
+    .replaceAll(/[^\P{Cc}\n]/gu, '\uFFFD');
 }

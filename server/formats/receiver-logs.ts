@@ -120,11 +120,16 @@ function missingMeasurements({ format, hasMeasurements }: ReceiverLog): string {
     : ` No raw measurements were seen in it: the receiver must send ${PROTOCOLS[format].needs}.`;
 }
 
-/** Completes "it is …". `path` is the log as `convbin` will find it, unpacked. */
-export function convbinAdvice(log: ReceiverLog, path: string): string {
-  const [input, observations, navigation] = ['', '.obs', '.nav'].map((ending) => shellWord(path + ending));
+/** Completes "it is …". Where the log is packed or piped, `path` is the name to save it under first. */
+export function convbinAdvice(log: ReceiverLog, path: string, isSaved = true): string {
+  const input = shellWord(path);
+  // The log's own folder may be read-only.
+  const [observations, navigation] = ['.obs', '.nav'].map((ending) =>
+    shellWord(path.replace(/.*[\\/]/s, '') + ending),
+  );
+  const steps = isSaved ? 'Convert' : `Save it unpacked as ${input}, convert`;
   return (
-    `a ${PROTOCOLS[log.format].name} log.${missingMeasurements(log)} Convert it with RTKLIB:\n` +
+    `a ${PROTOCOLS[log.format].name} log.${missingMeasurements(log)} ${steps} it with RTKLIB:\n` +
     `  convbin -r ${log.format} -v 3.04 -os -o ${observations} -n ${navigation} ${input}\n` +
     `and give ${observations} --nav ${navigation}. If the log holds no ephemerides, give --nav igs instead.`
   );

@@ -90,16 +90,14 @@ describeWith(['reference data'], 'process on real captures', () => {
   const roma = capture('roma_msm5_20260206.rtcm3');
   const nav = ['--nav', capture('roma_eph_ssr_vtec_20260206.rtcm3')];
 
-  it('gives VTEC for the Roma pair, dated by its ephemerides', async () => {
-    const rows = parseCsv(
-      (await runCli(['process', roma, ...nav, '--position', '41.79858,12.48669,117'])).stdout,
-    );
+  it('gives VTEC for the Roma pair, dated and placed by its ephemerides', async () => {
+    const rows = parseCsv((await runCli(['process', roma, ...nav])).stdout);
     expect(rows[0].time).toMatch(/^2026-02-06T20:00/);
     expect(rows.filter(({ vtec }) => vtec !== '').length).toBeGreaterThan(2690);
   });
 
   it.each([
-    ['no-position', [roma, ...nav], /--position/],
+    ['no-position', [roma, '--date', '2026-02-06'], /--position/],
     ['no-ephemerides', [roma, '--date', '2026-02-06', '--position', '41.8,12.5'], /--nav/],
     [
       'single-frequency',

@@ -70,6 +70,7 @@ export class ObservationHeader {
     'TIME OF FIRST OBS': (content) => this.readTimeScale(/[a-z]+/i.exec(content)?.[0]),
     'APPROX POSITION XYZ': (content) => this.readPosition(content),
     'MARKER NAME': (content) => this.describe('marker', content),
+    'MARKER NUMBER': (content) => this.describe('markerNumber', content),
     'ANT # / TYPE': (content) => this.describe('antenna', `${content.slice(20, 40)} ${content.slice(0, 20)}`),
     'REC # / TYPE / VERS': (content) => {
       this.describe('receiver', `${content.slice(20, 40)} ${content.slice(0, 20)}`);

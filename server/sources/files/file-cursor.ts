@@ -3,6 +3,7 @@ import type { GlonassChannelLookup } from '../../formats/rinex/observation-body.
 import { RinexReader } from '../../formats/rinex/reader.js';
 import { RtcmDecoder } from '../../formats/rtcm/decoder.js';
 import type { Epoch, GnssRecord, RecordReader } from '../../gnss/records.js';
+import { type System, systemOf } from '../../gnss/signals.js';
 import { gpsToUnixMs, type GpsSeconds } from '../../gnss/time.js';
 import { blameFile, displayName, FileBytes } from './file-bytes.js';
 import { payloadReader } from './file-payload.js';
@@ -11,7 +12,7 @@ import type { Chunks } from './stored-chunks.js';
 
 /** So little is decoded ahead of the caller that the records stay in the processor's cache. */
 const SLICE_BYTES = 4096;
-/** Each completes "left out 5 epochs from … on, as …". */
+/** Each completes "left out 5 epochs …, as …". */
 const REASONS = {
   repeated: 'another file holds them too',
   foreign: 'a file of another receiver or format covers that time',
@@ -37,12 +38,13 @@ export class FileCursor {
   hasEnded = false;
 
   private readonly reader: RecordReader;
-  private input: { bytes: FileBytes; chunks: Chunks; payload: (bytes: Uint8Array) => Uint8Array } | null = null;
+  private input: { bytes: FileBytes; chunks: Chunks; payload: (bytes: Uint8Array) => Uint8Array } | null =
+    null;
   private chunk: Uint8Array = new Uint8Array(0);
   private chunkAt = 0;
   private records: GnssRecord[] = [];
   private recordAt = 0;
-  private readonly omitted = new Map<Omission, { count: number; first: GpsSeconds }>();
+  private readonly omitted = new Map<Omission, { count: number; first: GpsSeconds; systems: Set<System> }>();
 
   constructor(
     public file: SurveyedFile,
@@ -91,7 +93,9 @@ export class FileCursor {
   async leaveFile(successor: SurveyedFile | undefined): Promise<void> {
     this.decode(() => (successor ? [] : this.reader.end()));
     const fault = this.input?.bytes.fault;
-    const toldOfCut = this.records.some((record) => record.kind === 'warning' && record.message.includes('cut off'));
+    const toldOfCut = this.records.some(
+      (record) => record.kind === 'warning' && record.message.includes('cut off'),
+    );
     if (fault && !(fault.isCut && toldOfCut)) this.records.push(this.warning(fault.message));
     await this.close();
     this.hasEnded = !successor;
@@ -100,16 +104,20 @@ export class FileCursor {
     this.file = successor;
   }
 
-  omit(reason: Omission): void {
-    const tally = this.omitted.get(reason) ?? { count: 0, first: this.time };
+  omit(reason: Omission, { time, satellites }: Epoch): void {
+    const tally = this.omitted.get(reason) ?? { count: 0, first: time, systems: new Set() };
     tally.count++;
+    for (const { satellite } of satellites) tally.systems.add(systemOf(satellite));
     this.omitted.set(reason, tally);
   }
 
   takeOmissions(): GnssRecord[] {
-    const warnings = [...this.omitted].map(([reason, { count, first }]) => {
+    const warnings = [...this.omitted].map(([reason, { count, first, systems }]) => {
       const epochs = count === 1 ? '1 epoch' : `${count} epochs`;
-      return this.warning(`left out ${epochs} from ${isoTime(gpsToUnixMs(first))} on, as ${REASONS[reason]}`);
+      const since = isoTime(gpsToUnixMs(first));
+      return this.warning(
+        `left out ${epochs} from ${since} on (systems ${[...systems].join('')}), as ${REASONS[reason]}`,
+      );
     });
     this.omitted.clear();
     return warnings;
@@ -123,7 +131,11 @@ export class FileCursor {
   private async open(): Promise<NonNullable<FileCursor['input']>> {
     const { pipe, path, member, format } = this.file;
     const bytes = pipe ?? (await FileBytes.open(path, member));
-    return { bytes, chunks: bytes.chunks(), payload: format === 'rinex' ? (slice) => slice : payloadReader(bytes.head) };
+    return {
+      bytes,
+      chunks: bytes.chunks(),
+      payload: format === 'rinex' ? (slice) => slice : payloadReader(bytes.head),
+    };
   }
 
   private decode(read: () => GnssRecord[]): void {
@@ -134,7 +146,9 @@ export class FileCursor {
     }
     this.recordAt = 0;
     if (this.file.format !== 'rinex') return;
-    this.records = this.records.map((record) => (record.kind === 'warning' ? this.warning(record.message) : record));
+    this.records = this.records.map((record) =>
+      record.kind === 'warning' ? this.warning(record.message) : record,
+    );
   }
 
   private warning(message: string): GnssRecord {

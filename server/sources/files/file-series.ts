@@ -113,41 +113,51 @@ export class FileSeries {
       const { cursor } = file;
       const { epoch } = cursor;
       if (!epoch) continue;
-      if (this.open.length > 1) for (const { satellite } of epoch.satellites) file.systems.add(systemOf(satellite));
+      if (this.open.length > 1)
+        for (const { satellite } of epoch.satellites) file.systems.add(systemOf(satellite));
       if (epoch.time > time + SAME_TIME_SECONDS) continue;
       cursor.epoch = null;
-      if (time <= this.time) cursor.omit('late');
-      else if (!this.yieldToRivals(file, epoch)) cursor.omit('foreign');
+      if (time <= this.time) cursor.omit('late', epoch);
+      else if (!this.yieldToRivals(file, epoch)) cursor.omit('foreign', epoch);
       else if (!joined) joined = epoch;
-      else if (!addSatellites(joined, epoch.satellites)) cursor.omit('repeated');
+      else if (!addSatellites(joined, epoch.satellites)) cursor.omit('repeated', epoch);
     }
     if (joined) this.time = joined.time;
     return joined;
   }
 
-  /** Takes the constellations of its rivals out of a file's epoch. False if that leaves nothing. */
+  /** Takes the constellations of its rivals out of a file's epoch. False, with no change, if that would leave nothing. */
   private yieldToRivals(file: OpenFile, epoch: Epoch): boolean {
     if (file === this.open[0]) return true;
     const rivals = this.rivalsOf(file);
     if (rivals.length === 0) return true;
-    epoch.satellites = epoch.satellites.filter(({ satellite }) => !rivals.some(({ systems }) => systems.has(systemOf(satellite))));
-    return epoch.satellites.length > 0;
+    const own = epoch.satellites.filter(
+      ({ satellite }) => !rivals.some(({ systems }) => systems.has(systemOf(satellite))),
+    );
+    if (own.length > 0) epoch.satellites = own;
+    return own.length > 0;
   }
 
   /** Among the files that started before it. */
   private rivalsOf(file: OpenFile): OpenFile[] {
-    return this.open.slice(0, this.open.indexOf(file)).filter(({ cursor }) => areRivals(cursor.file, file.cursor.file));
+    return this.open
+      .slice(0, this.open.indexOf(file))
+      .filter(({ cursor }) => areRivals(cursor.file, file.cursor.file));
   }
 
   /** The end of a row of recordings means something only to the decoder that has read the rest. */
   private nextToOpen(): number {
-    return this.waiting.findLastIndex((file) => this.open.length === 0 || file.format === 'rinex' || !file.isRemnant);
+    return this.waiting.findLastIndex(
+      (file) => this.open.length === 0 || file.format === 'rinex' || !file.isRemnant,
+    );
   }
 
   private openNext(): void {
     const [file] = this.waiting.splice(this.nextToOpen(), 1);
     if (this.open.length === MAX_OPEN_FILES) {
-      throw new InputError(`${displayName(file.path)}: ${MAX_OPEN_FILES} other files cover its time, which is the limit`);
+      throw new InputError(
+        `${displayName(file.path)}: ${MAX_OPEN_FILES} other files cover its time, which is the limit`,
+      );
     }
     this.open.push({ cursor: new FileCursor(file, this.options), systems: new Set(), withheld: null });
   }

@@ -103,7 +103,7 @@ function refuseReceiverLog(file: FileBytes, head: Uint8Array, hasFrames: boolean
   const name = isStandardInput(file.path)
     ? `log.${log.format}`
     : basename(file.path).replace(/^.*:|\.(gz|bz2|z|zip)$/gi, '');
-  throw new InputError(`once saved, unpacked, as ${name}, it is ${convbinAdvice(log, name)}`);
+  throw new InputError(`it is ${convbinAdvice(log, name, false)}`);
 }
 
 /** Surveys files in the order given. Each RTCM file is dated by those before it. */

@@ -20,7 +20,7 @@ function crowded(version: number, extra: number): MadeObservations {
   return sky;
 }
 
-const EPOCH_LINE = /^(>? (?:20)?22 .*\.0{7})  0([ \d]{3})/gm;
+const EPOCH_LINE = /^(>? (?:20)?22 .*\.0{7}) {2}0([ \d]{3})/gm;
 const recount = (change: number) => (text: string) =>
   text.replace(EPOCH_LINE, (_, time, count) => `${time}  0${String(Number(count) + change).padStart(3)}`);
 const shiftValues = (shift: (blanks: string) => string) => (text: string) =>

@@ -161,7 +161,7 @@ describe('several files', () => {
       expect.stringContaining('--date is not used'),
     ]);
     expect((await readFiles([saved('cat', text + text)])).warnings).toEqual([
-      expect.stringMatching(/left out 100 epochs .* given separately/),
+      expect.stringMatching(/left out 100 epochs .*systems GE.* given separately/),
     ]);
   });
 

@@ -1,0 +1,125 @@
+/** Ordinary inputs that once went wrong, each against its sound twin. */
+import { describe, expect, it } from 'vitest';
+import { stationsFromArguments } from '../../server/cli/source-arguments.js';
+import { loadConfig } from '../../server/config/load.js';
+import { parseCsv, runCli } from '../support/cli.js';
+import { readFiles } from '../support/file-records.js';
+import { describeWith, referencePath } from '../support/needs.js';
+
+const inCase = (kind: string) => (name: string) =>
+  name.includes('.') ? referencePath(`data/cases/${kind}/${name}`) : name;
+const paths = (kind: string, names: string) => names.split(' ').map(inCase(kind));
+const read = (kind: string, names: string) => readFiles(paths(kind, names));
+
+async function run(kind: string, args: string) {
+  const { code, stdout, stderr } = await runCli(['process', ...paths(kind, args)]);
+  return {
+    code,
+    rows: parseCsv(stdout),
+    messages: stderr.split('\n').filter((line) => line.startsWith('ionowatch:')),
+  };
+}
+
+const OBSERVED = 'obs.rnx.gz --nav nav.rnx.gz';
+const CLEAN = 'clean.rnx.gz --nav nav.rnx.gz';
+
+describeWith(['reference data'], 'inputs that went wrong', () => {
+  describe('in the readers', () => {
+    const separate = [...'CEGR']
+      .map((system) => `ESBC00DNK_R_20201770000_01H_30S_${system}O.rnx.gz`)
+      .join(' ');
+
+    it.each([
+      ['blank-tracking-mode', 'obs.rnx.gz', /no tracking mode/],
+      ['constellations-in-separate-records', separate, null],
+      ['epoch-line-one-column-short', 'obs.rnx.gz', null],
+      ['header-type-count', 'obs.rnx.gz', /line 7: it declares 3 observation types for E but lists 4/],
+      ['one-satellite-loses-the-epoch', 'obs.rnx.gz', /line 55: this epoch miscounts/],
+      ['time-of-first-obs-shifted', 'obs.rnx.gz', null],
+    ])('%s gives the values of its twin', async (kind, names, warning) => {
+      const [found, twin] = await Promise.all([read(kind, names), read(kind, 'clean.rnx.gz')]);
+      // A blank mode may be given another letter, but no other band.
+      const values = ({ epochs }: typeof found) =>
+        JSON.stringify(epochs, (key, value) => (key === 'code' ? value[0] : value));
+      expect(found.epochs).toHaveLength(120);
+      expect(values(found) === values(twin)).toBe(true);
+      expect(found.warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
+    });
+
+    it('rinex2-nav-with-rinex3-records gives all 18 ephemerides', async () => {
+      const found = await read('rinex2-nav-with-rinex3-records', 'galileo.nav');
+      expect(found.ephemerides).toHaveLength(18);
+      expect(found).toEqual(await read('rinex2-nav-with-rinex3-records', 'clean.nav'));
+    });
+
+    it('placeholder-marker-merges-stations gives two stations to serve, and an error to process', async () => {
+      const files = paths('placeholder-marker-merges-stations', 'first.rnx.gz second.rnx.gz');
+      const stations = await stationsFromArguments([...files, files[0]], await loadConfig({}, {}));
+      expect(stations.map(({ source }) => source)).toEqual([[files[0], files[0]], [files[1]]]);
+      await expect(readFiles(files)).rejects.toThrow(/are of different places, \d{5} km apart/);
+    });
+  });
+
+  describe.concurrent('through process', () => {
+    it('rinex2-nav-read-as-gps keeps each orbit with its satellite', async () => {
+      const args = 'obs.rnx.gz --nav gps.nav.gz --nav other.nav.gz --output links --mask 10';
+      const { rows, messages } = await run('rinex2-nav-read-as-gps', args);
+      const last = rows.filter(({ time }) => time === '2020-06-25T00:59:12Z');
+      expect(Number(last.find(({ satellite }) => satellite === 'G13')?.elevation)).toBeCloseTo(72.38, 1);
+      expect(
+        last.filter(({ satellite, elevation }) => satellite[0] === 'E' && elevation).length,
+      ).toBeGreaterThan(4);
+      expect(messages).toEqual([]);
+    });
+
+    it('phone-code-offset takes the offset for a bias of the receiver', async () => {
+      const runs = [OBSERVED, CLEAN, `${OBSERVED} --output links`].map((args) =>
+        run('phone-code-offset', args),
+      );
+      const [found, twin, link] = (await Promise.all(runs)).map(({ rows }) => rows.at(-1)!);
+      expect(found.status).toBe('calibrated');
+      expect(Number(found.vtec)).toBeCloseTo(Number(twin.vtec), 1);
+      expect(Math.abs(Number(link.stec_code) + 7.763 * 2350)).toBeLessThan(100);
+    });
+
+    it('wrong-header-position is named, and never calibrated', async () => {
+      const { rows, messages } = await run('wrong-header-position', OBSERVED);
+      expect(rows).toHaveLength(120);
+      expect(rows.map(({ status }) => status)).not.toContain('calibrated');
+      expect(messages).toEqual([expect.stringMatching(/--position 55\.49\d*, ?8\.4[56]/)]);
+    });
+
+    it('bias-file-unused gives the same rows, and a warning', async () => {
+      const runs = [`${OBSERVED} --biases P1P20304.DCB --biases P1C10304.DCB`, OBSERVED];
+      const [found, twin] = await Promise.all(runs.map((args) => run('bias-file-unused', args)));
+      expect([found.rows, twin.messages]).toEqual([twin.rows, []]);
+      expect(found.messages).toContainEqual(expect.stringContaining('--biases files cover none'));
+    });
+
+    it('code-only-l1-l5-advice names the missing phase, and no method that cannot work', async () => {
+      const runs = [OBSERVED, `${OBSERVED} --method paper`].map((args) =>
+        run('code-only-l1-l5-advice', args),
+      );
+      const [calibrated, paper] = await Promise.all(runs);
+      expect(calibrated.messages).toEqual([expect.stringContaining('phase')]);
+      expect(calibrated.messages[0]).not.toContain('paper');
+      expect(paper.messages).toEqual([expect.stringMatching(/needs GPS on L1 and L2/)]);
+    });
+
+    it('gives blind its cause', async () => {
+      const { stdout } = await runCli([
+        'process',
+        ...paths('bias-file-unused', 'obs.rnx.gz'),
+        '--output',
+        'ALERTS',
+        '--format',
+        'ndjson',
+      ]);
+      expect(JSON.parse(stdout.split('\n')[0])).toMatchObject({
+        rule: 'blind',
+        state: 'firing',
+        message: expect.stringContaining('--nav'),
+      });
+    });
+  });
+});
