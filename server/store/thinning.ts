@@ -6,7 +6,7 @@ import { TIER_STEP_MS, type RetentionMs, type StoredSample, type Tier } from './
 export const THINNED_TIERS = ['detail', 'summary'] as const;
 export type ThinnedTier = (typeof THINNED_TIERS)[number];
 
-export interface TierEntry {
+interface TierEntry {
   tier: Tier;
   record: Buffer;
 }

@@ -1,31 +1,46 @@
 /**
  * format-1/ is a data folder as format 1 writes it: 75 simulated minutes with a flare, an edited rule and a
  * webhook that was down. format-1-redis.jsonl has the Redis keys of the same run, as the commands that set
- * them. Users hold such data, so neither is ever written again; a new format gets its own.
+ * them. format-1-ephemerides is a folder's `ephemerides` file, with one simulated orbit of each constellation.
+ * Users hold such data, so none is ever written again; a new format gets its own.
  */
 import { cpSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Registry } from 'prom-client';
 import { describe, expect, it } from 'vitest';
 import { AlertEngine } from '../../server/alerts/alert-engine.js';
 import { DEFAULT_RULES } from '../../server/alerts/rule-settings.js';
 import { EphemerisPool } from '../../server/gnss/ephemeris-pool.js';
+import { satellitePosition } from '../../server/gnss/orbit.js';
 import { AlertDispatcher } from '../../server/ingest/alert-dispatcher.js';
+import { Delivery } from '../../server/notify/delivery.js';
 import { openEmbeddedStore } from '../../server/store/embedded/embedded-store.js';
+import { fromFrames } from '../../server/store/embedded/files.js';
 import type { Store } from '../../server/store/store.js';
 import { TecEngine } from '../../server/tec/engine.js';
 import { tecSettings } from '../../server/tec/settings.js';
 import { rig } from '../e2e/rig.js';
 import { describeWith } from '../support/needs.js';
 import { scratchFolder } from '../support/scratch.js';
-import { claimed, closedAfterTest, eventually, recordingLog } from './fixtures.js';
+import { claimed, closedAfterTest, collect, eventually, recordingLog } from './fixtures.js';
 import { open, redisForTest } from './redis-fixtures.js';
 
 const ALERT = { id: 'SIM-spike-1710896490000', state: 'firing', simulated: true };
+const EPHEMERIDES = new URL('format-1-ephemerides', import.meta.url);
+/** As that release gave them, 10 minutes after each orbit's reference time. */
+const POSITIONS: Record<string, number[]> = {
+  G30: [6390360, 21592048, 14233225],
+  R21: [1172440, 15091929, -20545349],
+  E10: [12212820, 15487331, -22082221],
+  C42: [6951400, 21159417, -16842268],
+};
 const at = (clock: string) => Date.parse(`2024-03-20T${clock}Z`);
 const { log } = recordingLog();
 
 async function openFolder() {
   const dataDir = scratchFolder();
   cpSync(new URL('format-1', import.meta.url), dataDir, { recursive: true });
+  cpSync(EPHEMERIDES, join(dataDir, 'ephemerides'));
   return closedAfterTest(await openEmbeddedStore({ dataDir, log }));
 }
 
@@ -39,6 +54,8 @@ async function openRedis() {
     );
     await redis.call(command, ...args);
   }
+  for (const [index, json] of fromFrames(readFileSync(EPHEMERIDES)).entries())
+    await redis.call('ZADD', 'ionowatch:ephemerides', index, json);
   return open(redis.url);
 }
 
@@ -66,6 +83,23 @@ function opensWhole(openCopy: () => Promise<Store>, detailRows: number) {
     expect((await store.controls('SIM')).rules).toEqual({ threshold: { warning: 90 } });
   });
 
+  it('opens ephemerides that have no clock terms, and they serve days later', async () => {
+    const ephemerides = collect((await openCopy()).ephemerides);
+    await eventually(() =>
+      expect(ephemerides.map(({ satellite }) => satellite)).toEqual(Object.keys(POSITIONS)),
+    );
+    const pool = new EphemerisPool();
+    for (const ephemeris of ephemerides) {
+      const { satellite, referenceTime } = ephemeris;
+      expect([ephemeris.clock, pool.add(ephemeris)]).toEqual([undefined, true]);
+      expect(satellitePosition(ephemeris, referenceTime + 600)).toEqual(
+        POSITIONS[satellite].map((meters) => expect.closeTo(meters, -1)),
+      );
+      if (ephemeris.kind === 'kepler')
+        expect(pool.position(satellite, referenceTime + 6 * 86_400)).not.toBeNull();
+    }
+  });
+
   it('carries on the calibration, the firing alert and its delivery', async (context) => {
     const { checkpoints } = await claimed(await openCopy(), 'SIM');
     const tec = new TecEngine(tecSettings(), new EphemerisPool());
@@ -83,8 +117,9 @@ function opensWhole(openCopy: () => Promise<Store>, detailRows: number) {
     // A delivery is given up a day after it was queued.
     const saved = checkpoints.outbox!.replace(/(?<=queuedMs\\":)\d+/, String(Date.now()));
     const webhooks = [{ name: 'ops', url: hook.url, format: 'json' as const }];
-    const dispatcher = new AlertDispatcher({ webhooks, saved, log, onChange() {}, onOutcome() {} });
-    context.onTestFinished(() => dispatcher.close());
+    const delivery = new Delivery({ webhooks, email: [] }, { log, registry: new Registry() });
+    const dispatcher = new AlertDispatcher({ delivery, saved, log, onChange() {} });
+    context.onTestFinished(() => (dispatcher.close(), delivery.close()));
     await eventually(() => expect(hook.accepted.map((body) => JSON.parse(body).data)).toMatchObject([ALERT]));
   });
 }
