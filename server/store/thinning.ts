@@ -1,4 +1,4 @@
-import type { UnixMs } from '../../shared/units.js';
+import { DAY_MS, type UnixMs } from '../../shared/units.js';
 import type { TecSample } from '../tec/sample.js';
 import { decodeRecord, encodeRecord, recordTime, withExtremes, type Extremes } from './record.js';
 import { TIER_STEP_MS, type RetentionMs, type StoredSample, type Tier } from './store.js';
@@ -23,6 +23,7 @@ export interface AsideStep extends Aside {
   /**
    * `set-aside` takes the rows of the sample's interval and later, and drops the live ones from its time on.
    * `bring-back` returns those before the sample's interval, each in the place of any other row of its own.
+   * The rest stay aside unless the sample is after `untilMs`.
    */
   action: 'set-aside' | 'bring-back' | 'discard';
   /** The time of the sample that caused it. */
@@ -43,6 +44,8 @@ const lengthOf = ({ fromMs, untilMs }: Aside): number => untilMs - fromMs;
 
 /** Beyond this, the shortest step back is forgotten. */
 const MAX_ASIDES = 4;
+/** A wrong clock misdates a stream by whole weeks. */
+const HALF_WEEK_MS = 3.5 * DAY_MS;
 const FASTEST_KEPT_STEP_MS = 250;
 const NO_EXTREMES: Extremes = { vtecMin: null, vtecMax: null, rotiMax: null };
 
@@ -121,15 +124,15 @@ export class Thinner {
     ];
   }
 
-  /** A leap that undoes a step back shows that step to have been the error. Time that just passes does not. */
+  /** A leap that undoes a step back, or a week of it, shows it to have been an error. Time that just passes does not. */
   #settleAsides(previousMs: UnixMs, timeMs: UnixMs): AsideStep[] {
-    const passed = this.#asides.filter(({ untilMs }) => untilMs < timeMs);
-    this.#asides = this.#asides.slice(passed.length);
-    return passed.map((aside) => ({
-      ...aside,
-      action: timeMs - previousMs >= lengthOf(aside) ? 'bring-back' : 'discard',
-      atMs: timeMs,
-    }));
+    const steps = this.#asides.flatMap((aside): AsideStep[] => {
+      const isUndone = timeMs - previousMs >= Math.min(lengthOf(aside), HALF_WEEK_MS);
+      if (!isUndone && aside.untilMs >= timeMs) return [];
+      return [{ ...aside, action: isUndone ? 'bring-back' : 'discard', atMs: timeMs }];
+    });
+    this.#asides = this.#asides.filter(({ untilMs }) => untilMs >= timeMs);
+    return steps;
   }
 }
 

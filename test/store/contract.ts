@@ -204,6 +204,18 @@ export function storeContract(prepare: () => Open | Promise<Open>) {
       expect(await storedSeconds(store, 'HYDE', tier)).toEqual(whole);
   });
 
+  it('brings back each part of the history as a clock that was wrong by weeks comes right', async () => {
+    const { lease, reopen } = await setUp();
+    writeSeconds(lease, [0, 300, 7 * DAY, 7 * DAY + 300, 42 * DAY]);
+    lease.write({ sample: sampleAt(-7 * DAY + 600), rewind: true });
+    writeSeconds(lease, [900]);
+    const second = await reopen();
+    expect(await storedSeconds(second, 'HYDE', 'summary')).toEqual([-7 * DAY + 600, 0, 300]);
+    writeSeconds(await claimed(second, 'HYDE'), [7 * DAY + 1200, 7 * DAY + 1500]);
+    const whole = [-7 * DAY + 600, 0, 300, 900, 7 * DAY, 7 * DAY + 300, 7 * DAY + 1200];
+    expect(await storedSeconds(await reopen(), 'HYDE', 'summary')).toEqual(whole);
+  });
+
   it('forgets what was set aside once time has passed it', async () => {
     const { store, lease } = await setUp();
     writeSeconds(lease, [0, 30, 345, 346]);

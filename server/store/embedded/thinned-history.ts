@@ -145,6 +145,7 @@ export class ThinnedHistory {
       // The sort is stable, and the first of each interval is the one that stays.
       const merged = [...returning, ...present].sort((a, b) => intervalOfRecord(a) - intervalOfRecord(b));
       for (const record of merged) this.#addRecord(record);
+      if (step.atMs <= step.untilMs) return void this.#unsavedAsides.set(name, aside.slice(returning.length));
     }
     if (this.#folder === null) this.#unsavedAsides.delete(name);
     else this.#unsavedAsides.set(name, null);

@@ -74,8 +74,9 @@ local function moveAside(action, name, from, at)
       redis.call('HSET', KEYS[7], field, cutFrom(KEYS[tier], at - at % step))
     else
       local rows = action == 'bring-back' and redis.call('HGET', KEYS[7], field)
-      if rows then merge(KEYS[tier], rows, cutFrom(KEYS[tier], from - from % step), step, at - at % step) end
-      redis.call('HDEL', KEYS[7], field)
+      local rest = rows and merge(KEYS[tier], rows, cutFrom(KEYS[tier], from - from % step), step, at - at % step)
+      if rest and at <= tonumber(string.match(name, '%d+$')) then redis.call('HSET', KEYS[7], field, rest)
+      else redis.call('HDEL', KEYS[7], field) end
     end
   end
   if action == 'set-aside' then cutFrom(KEYS[2], at) end

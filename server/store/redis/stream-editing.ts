@@ -33,7 +33,7 @@ local function rowAt(rows, place)
   return time, string.sub(rows, place + 4, place + 3 + length), place + 4 + length
 end
 
--- Appends both in order. Of two rows in one interval, the preferred stays, unless it is from the limit on.
+-- Appends both in order. Of two rows in one interval, the preferred stays, up to the limit. Gives those beyond it.
 local function merge(key, preferred, others, step, limit)
   local time, record, place = rowAt(preferred, 1)
   local otherTime, otherRecord, otherPlace = rowAt(others, 1)
@@ -48,4 +48,5 @@ local function merge(key, preferred, others, step, limit)
       otherTime, otherRecord, otherPlace = rowAt(others, otherPlace)
     end
   end
+  return string.sub(preferred, place and place - 4 - #record or #preferred + 1)
 end`;
