@@ -3,7 +3,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { parseBiasSinex, parseCodeDcb } from '../../server/formats/biases/bias-files.js';
-import { BiasTable, type BiasFile } from '../../server/formats/biases/bias-table.js';
+import type { BiasFile } from '../../server/formats/biases/bias-entry.js';
+import { BiasTable } from '../../server/formats/biases/bias-table.js';
 import { parseIonex } from '../../server/formats/ionex.js';
 import { UnixDecompressor } from '../../server/formats/unix-compress.js';
 import { InputError } from '../../server/input-error.js';
@@ -113,8 +114,8 @@ it('survives damaged IONEX', { timeout: TIMEOUT_MS }, () =>
 
 const checkBiases = (parse: (bytes: Uint8Array) => BiasFile) => (bytes: Buffer) => {
   const { entries } = parse(bytes);
-  const table = new BiasTable([entries]);
-  for (const { satellite } of entries) {
+  const table = new BiasTable([{ name: 'fuzzed', entries }]);
+  for (const { owner: satellite } of entries.filter(({ station }) => !station)) {
     expect(Math.abs(table.differenceSeconds(satellite, '1W', '2W', made.MADE_START) ?? 0)).toBeLessThan(1e-4);
   }
 };

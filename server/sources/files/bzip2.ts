@@ -3,10 +3,10 @@
  * before any limit on the size could stop it.
  */
 import decoder from 'unbzip2-stream/lib/bzip2.js';
-import { type Chunks, MEBIBYTE } from './stored-chunks.js';
+import type { Chunks } from './stored-chunks.js';
 
 /** The decoder cannot wait for input, so it is given more than the largest block takes. */
-const LOOKAHEAD_BYTES = MEBIBYTE;
+const LOOKAHEAD_BYTES = 1_000_000;
 const BLOCK_UNIT_BYTES = 100_000;
 const PIECE_BYTES = 65_536;
 
@@ -24,7 +24,7 @@ class PackedBits {
 
   async fill(): Promise<void> {
     const parts = [this.bytes.subarray(this.bit >> 3)];
-    for (let held = parts[0].length; held < LOOKAHEAD_BYTES; ) {
+    for (let held = parts[0].length; held < LOOKAHEAD_BYTES;) {
       const next = await this.source.next();
       if (next.done) break;
       parts.push(Buffer.from(next.value));
@@ -39,7 +39,8 @@ class PackedBits {
     this.isExhausted = end > 8 * this.bytes.length;
     if (this.isExhausted) throw new RangeError('the input has ended');
     let value = 0;
-    for (; this.bit < end; this.bit++) value = (value << 1) | ((this.bytes[this.bit >> 3] >> (~this.bit & 7)) & 1);
+    for (; this.bit < end; this.bit++)
+      value = (value << 1) | ((this.bytes[this.bit >> 3] >> (~this.bit & 7)) & 1);
     return value;
   };
 }

@@ -3,7 +3,7 @@ import { stat } from 'node:fs/promises';
 import { errorMessage } from '../../../shared/errors.js';
 import { HEAD_BYTES, identifyFormat, type FileFormat } from '../../formats/identify.js';
 import { InputError } from '../../input-error.js';
-import { type Chunks, fileChunks, MEBIBYTE, pipeChunks } from './stored-chunks.js';
+import { type Chunks, fileChunks, pipeChunks } from './stored-chunks.js';
 import {
   bunzip2,
   type Fault,
@@ -15,7 +15,7 @@ import {
 } from './unpack.js';
 import type { ZipMember } from './zip.js';
 
-export { MEBIBYTE };
+export const MEBIBYTE = 2 ** 20;
 /** Real files expand about tenfold at most. */
 const MAX_EXPANSION = 100;
 const FREE_EXPANSION_BYTES = 64 * MEBIBYTE;

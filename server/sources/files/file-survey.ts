@@ -9,11 +9,10 @@ import { recordingDate } from '../../formats/rtcm/recording-date.js';
 import type { RecordReader, StationDescription } from '../../gnss/records.js';
 import { gpsToUnixMs, type GpsSeconds } from '../../gnss/time.js';
 import { InputError } from '../../input-error.js';
-import { blameFile, displayName, FileBytes, isStandardInput, type Member } from './file-bytes.js';
+import { blameFile, displayName, FileBytes, isStandardInput, MEBIBYTE, type Member } from './file-bytes.js';
 import { agree, dateInName, RecordingDates } from './file-dates.js';
 import { payloadReader } from './file-payload.js';
 import { areDifferentPlaces, separation } from './same-station.js';
-import { MEBIBYTE } from './stored-chunks.js';
 
 const SURVEY_BYTES = MEBIBYTE;
 const SLICE_BYTES = 4096;

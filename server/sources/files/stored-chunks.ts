@@ -4,7 +4,6 @@ import { open } from 'node:fs/promises';
 /** A chunk is valid only until the next is asked for. */
 export type Chunks = AsyncGenerator<Uint8Array, void>;
 
-export const MEBIBYTE = 2 ** 20;
 const READ_BYTES = 262_144;
 
 /**
