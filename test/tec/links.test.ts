@@ -144,6 +144,16 @@ describe.each([1, 30])('arcs at %i s', (step) => {
       expect(Math.max(stec ?? 0, stecCode ?? 0)).toBeLessThan(40);
   });
 
+  it('end where the receiver settles half a cycle, which reaches neither STEC nor ROTI', () => {
+    const run = runMadeUp({ step }, ([first], second) => {
+      first.signals[0].halfCycle = second < 90;
+      if (second < 90) addCycles(first, 0.5, 0);
+    });
+    expect(arcCount(run)).toBe(2);
+    expect(run.last.links[0].stec).toBeCloseTo(39, 3);
+    expect(highestRoti(run)).toBeLessThan(0.2);
+  });
+
   it('go on when the half-cycle flag is set, or a lock flag with nothing behind it', () => {
     const run = runMadeUp({ step }, ([{ signals }], second) => {
       signals[0].halfCycle = second > 300;

@@ -59,6 +59,9 @@ export class Track {
   stec: Tecu = NaN;
   /** The receiver has lost lock since the arc's last phase. */
   lostLock = false;
+  /** Its doubt about half a cycle has come or gone since then. Some receivers keep the flag set for good. */
+  isHalfCycleStep = false;
+  private halfCycles = NaN;
   private codeCentre: Tecu = 0;
   private higherLock = NaN;
   private lowerLock = NaN;
@@ -87,7 +90,7 @@ export class Track {
     this.measure(time, signals);
     const isLost = this.pair === null || (Number.isNaN(this.code) && time - this.whole > PAIR_GRACE_SECONDS);
     if (isLost || time >= this.reviewDue) this.review(time, signals, channel);
-    return !Number.isNaN(this.code) || !Number.isNaN(this.phase);
+    return !Number.isNaN(this.code) || !Number.isNaN(this.phase) || this.wildCode !== null;
   }
 
   /** Takes this epoch's wild code after all, if it is near what the receiver's other satellites show. */
@@ -103,7 +106,7 @@ export class Track {
 
   /** Ends an epoch whose phase the arc has taken. */
   settle(): void {
-    this.lostLock = false;
+    this.lostLock = this.isHalfCycleStep = false;
     const slantSquared = (this.geometry.mapping || 1) ** 2;
     if (!Number.isNaN(this.code)) this.arc.addCode(this.code, 1 / (slantSquared * slantSquared));
   }
@@ -148,6 +151,9 @@ export class Track {
     }
     if (Number.isNaN(this.phase)) return;
     if (!Number.isNaN(this.code)) this.whole = time;
+    const halfCycles = Number(higher.halfCycle) + 2 * Number(lower.halfCycle);
+    if (Math.abs(halfCycles - this.halfCycles) > 0) this.isHalfCycleStep = true;
+    this.halfCycles = halfCycles;
     const seconds = time - this.arc.time;
     if (lostLock(higher, this.higherLock, seconds) || lostLock(lower, this.lowerLock, seconds)) {
       this.lostLock = true;

@@ -40,9 +40,11 @@ const evidenceOf = (link: Track): StepEvidence => link.arc.evidence;
 const slantOf = ({ geometry }: Track): number => geometry.mapping || UNKNOWN_SLANT.factor;
 
 /** False for nearly every link at nearly every epoch, which then needs no verdict. */
-export function isSuspect({ phase, phaseSigma, wideLane, wideLaneSigma, isFlagged }: StepEvidence): boolean {
+export function isSuspect(evidence: StepEvidence): boolean {
+  const { phase, phaseSigma, wideLane, wideLaneSigma, isFlagged } = evidence;
   const step = Math.abs(phase);
   if (!isFlagged && step < MIN_PHASE_STEP) return false;
+  if (evidence.isHalfCycleStep && step >= MIN_PHASE_STEP) return true;
   if (Math.abs(wideLane) > 2 * wideLaneSigma) return true;
   return step > Math.max(MIN_FLAGGED_STEP, (isFlagged ? 2 : PROOF_SIGMAS) * phaseSigma);
 }
@@ -56,12 +58,14 @@ export function judgeSteps(links: Track[]): Verdict[] {
     if (story === CALM && !isSuspect(evidence)) return UNBROKEN;
     const { unbroken, slipped, sigma, wideLaneSigma } = weigh(link, story);
     const isWideLaneOut = Math.abs(evidence.wideLane) > PROOF_SIGMAS * wideLaneSigma;
+    const isHalfCycle = evidence.isHalfCycleStep && Math.abs(evidence.phase - shared) >= MIN_PHASE_STEP;
     const isSlip =
       story.isJump ||
+      isHalfCycle ||
       (evidence.isFlagged && isWideLaneOut) ||
       slipped + slipPrior(evidence, story.isRelock) < unbroken;
     // With no witness but the phase itself, the step may have been the ionosphere after all.
-    const isProven = story.isJump || story.isRelock || isWideLaneOut;
+    const isProven = story.isJump || story.isRelock || isHalfCycle || isWideLaneOut;
     const stepSigma = Math.max(2 * sigma, isProven ? 0 : Math.abs(evidence.phase - shared));
     return { isSlip, shared, stepSigma };
   });

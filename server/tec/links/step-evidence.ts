@@ -43,6 +43,8 @@ export class StepEvidence {
   level: Tecu = NaN;
   /** The receiver says that it lost lock. */
   isFlagged = false;
+  /** It says that the phase may have moved by half a cycle. */
+  isHalfCycleStep = false;
 
   /** Of an unbroken phase that the ionosphere moved by all but `miss`. */
   unbrokenCost(pair: SignalPair, miss: Tecu, sigma: Tecu, wideLaneSigma: Meters): number {

@@ -14,7 +14,6 @@ import { isSuspect, judgeSteps, UNBROKEN } from './slip-verdict.js';
 const MAX_GAP_SECONDS = 300;
 /** After this long, a slip is as likely as if it were flagged. */
 const OUTAGE_SECONDS = 120;
-const PHASE_WAIT_SECONDS = 120;
 const MAX_INTERVAL_SECONDS = 300;
 const FORGET_SECONDS = 900;
 const MIN_OFFSET_WITNESSES = 3;
@@ -32,14 +31,13 @@ export class TrackedSky {
   /** The links whose arcs go on into this epoch. The list is reused. */
   private readonly continued: Track[] = [];
   private time: GpsSeconds = NaN;
-  private firstTime: GpsSeconds = Infinity;
   private intervalSeconds = 0;
   private lastArcId = 0;
   private sweepDue: GpsSeconds = -Infinity;
 
   constructor(
     private readonly settings: TecSettings,
-    private readonly orbits: EphemerisPool,
+    private readonly orbits: Pick<EphemerisPool, 'position' | 'glonassChannel'>,
     private readonly minElevation: Degrees,
   ) {}
 
@@ -48,7 +46,7 @@ export class TrackedSky {
     if (time < this.time) this.endArcs();
     if (time >= this.sweepDue || time < this.time) this.sweep(time);
     const { placed } = this;
-    const links: Track[] = [];
+    let links: Track[] = [];
     let candidates = 0;
     let hasWildCode = false;
     for (let index = 0; index < satellites.length; index++) {
@@ -67,18 +65,12 @@ export class TrackedSky {
       links.push(track);
       hasWildCode ||= track.wildCode !== null;
     }
+    if (hasWildCode) links = withSharedOffsets(links, time);
     this.isSingleFrequency = candidates > 0 && links.length === 0;
-    if (hasWildCode) acceptSharedOffsets(links, time);
     this.followArcs(links, time);
     if (time > this.time) this.intervalSeconds = Math.min(time - this.time, MAX_INTERVAL_SECONDS);
-    this.firstTime = Math.min(this.firstTime, time);
     this.time = time;
     return links;
-  }
-
-  /** Two minutes of data have begun no arc. */
-  get lacksPhase(): boolean {
-    return this.lastArcId === 0 && this.time - this.firstTime >= PHASE_WAIT_SECONDS;
   }
 
   endArcs(): void {
@@ -141,6 +133,7 @@ export class TrackedSky {
         track.phase = NaN;
       } else {
         arc.compare(time, phase, code, wideLane, track.lostLock || time - arc.time > outageSeconds);
+        arc.evidence.isHalfCycleStep = track.isHalfCycleStep;
         isAnySuspect ||= isSuspect(arc.evidence);
         continued[count++] = track;
       }
@@ -157,7 +150,7 @@ export class TrackedSky {
 }
 
 /** A code that is kilometres off on all the satellites of a signal pair, as in some phones, is the receiver's bias. */
-function acceptSharedOffsets(links: Track[], time: GpsSeconds): void {
+function withSharedOffsets(links: Track[], time: GpsSeconds): Track[] {
   for (const link of links) {
     if (link.wildCode === null) continue;
     const codes = links
@@ -166,4 +159,5 @@ function acceptSharedOffsets(links: Track[], time: GpsSeconds): void {
       .filter(Number.isFinite);
     if (codes.length >= MIN_OFFSET_WITNESSES) link.centreCodeOn(median(codes), time);
   }
+  return links.filter(({ code, phase }) => !Number.isNaN(code) || !Number.isNaN(phase));
 }
