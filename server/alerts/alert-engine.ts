@@ -10,6 +10,7 @@ import { irregularityReading } from './irregularity.js';
 import { type Reading, withCause } from './reading.js';
 import { SpikeDetector } from './spike.js';
 import { thresholdReading } from './threshold.js';
+import { WaveDetector } from './wave.js';
 
 const SPIKE_ECHO_MS = 15 * MINUTE_MS;
 
@@ -34,6 +35,7 @@ export class AlertEngine {
   private anomaly = new AnomalyDetector();
   private readonly blind = new BlindDetector();
   private readonly spike = new SpikeDetector();
+  private readonly wave = new WaveDetector();
 
   constructor(
     private readonly subject: AlertSubject,
@@ -46,12 +48,14 @@ export class AlertEngine {
     const changes: Alert[] = [];
     this.step('threshold', sample.timeMs, thresholdReading(sample, rules.threshold), changes);
     this.step('spike', sample.timeMs, this.spike.read(sample, rules.spike), changes);
-    const irregularity = this.isRotiFromSpike(sample.timeMs)
+    const irregularity = this.isEchoOfSpike('irregularity', sample.timeMs)
       ? null
       : irregularityReading(sample, rules.irregularity);
     this.step('irregularity', sample.timeMs, irregularity, changes);
     this.step('anomaly', sample.timeMs, this.anomaly.read(sample, rules.anomaly), changes);
     this.step('blind', sample.timeMs, this.blind.read(sample, this.subject.trouble), changes);
+    const wave = this.wave.read(sample, rules.wave);
+    this.step('wave', sample.timeMs, this.isEchoOfSpike('wave', sample.timeMs) ? null : wave, changes);
     return changes;
   }
 
@@ -101,13 +105,11 @@ export class AlertEngine {
     this.anomaly = new AnomalyDetector(saved.anomaly);
   }
 
-  /** A flare's rise lifts every link's ROTI for a while. That is the spike, not a second event. */
-  private isRotiFromSpike(timeMs: UnixMs): boolean {
+  /** A flare's rise lifts every link's ROTI, and rings in its `dtec`, for a while. That is the spike, not a second event. */
+  private isEchoOfSpike(rule: RuleName, timeMs: UnixMs): boolean {
     const spike = this.trackers.spike.state.event;
     return (
-      spike !== null &&
-      timeMs - spike.startedMs < SPIKE_ECHO_MS &&
-      this.trackers.irregularity.state.event === null
+      spike !== null && timeMs - spike.startedMs < SPIKE_ECHO_MS && this.trackers[rule].state.event === null
     );
   }
 

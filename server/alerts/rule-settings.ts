@@ -30,7 +30,7 @@ export const DEFAULT_RULES: Rules = {
   },
   stale: { enabled: true, hold_seconds: 90, clear_seconds: 30 },
   blind: { enabled: true, hold_seconds: 300, clear_seconds: 60 },
-  wave: { enabled: false, hold_seconds: 0, clear_seconds: 1800, amplitude: 0.2, ratio: 5, hysteresis: 0.05 },
+  wave: { enabled: false, hold_seconds: 0, clear_seconds: 1800, amplitude: 0.5, ratio: 8, hysteresis: 0.1 },
 };
 
 /** What makes complete rules contradict themselves, naming the keys; null if nothing does. */

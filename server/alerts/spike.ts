@@ -8,6 +8,8 @@ const WINDOW_MS = 5 * MINUTE_MS;
 const KNOT_SPACING_MS = 30_000;
 const MIN_ELEVATION = 25;
 const MIN_LINKS = 3;
+/** A flare lifts every ray, and bubbles only some: all but a quarter of the links must show such a share of the rise. */
+const COMMON_SHARE = { min: 0.4, max: 4 } as const;
 
 /** The last two windows of one link's mended phase STEC. */
 class PhaseTrack {
@@ -38,6 +40,11 @@ class PhaseTrack {
   }
 }
 
+function isCommon(rises: Tecu[], typical: Tecu): boolean {
+  const odd = rises.filter((rise) => rise < COMMON_SHARE.min * typical || rise > COMMON_SHARE.max * typical);
+  return odd.length <= rises.length / 4;
+}
+
 /**
  * A sudden rise, from phase alone: each link's vertical change over the last five minutes, less that of the
  * five before, which takes out the satellite's motion and the daily cycle. The value is the links' median.
@@ -56,9 +63,10 @@ export class SpikeDetector {
     }
     if (rises.length < MIN_LINKS) return null;
     const value = median(rises);
+    const level = levelOf(value, rule.rise, rule.hysteresis);
     return {
       value,
-      level: levelOf(value, rule.rise, rule.hysteresis),
+      level: level === 'warning' && !isCommon(rises, value) ? 'lingering' : level,
       satellites,
       describe: (rise) => `VTEC rose suddenly, by ${rise.toFixed(1)} TECU in 5 minutes`,
     };
