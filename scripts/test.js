@@ -12,6 +12,9 @@ if (missing.length > 0 && process.getuid?.() === 0 && findProgram('apt-get')) {
   const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
   run('apt-get', ['update'], { env });
   run('apt-get', install, { env });
+  // Debian starts some of them as services, and the tests need only the programs.
+  const services = missing.flatMap(([, { service }]) => service ?? []);
+  if (services.length > 0) spawnSync('systemctl', ['disable', '--now', ...services], { stdio: 'ignore' });
 } else if (missing.length > 0) {
   skipped.push(...missing.map(([name, { suites }]) => `Without ${name}, these are skipped: ${suites}.`));
   skipped.push(`To run them: sudo apt-get ${install.join(' ')}`);
