@@ -10,7 +10,7 @@ import {
 } from '../../../shared/units.js';
 import type { Vector3 } from '../../gnss/ephemeris.js';
 import { DAY_SECONDS, type GpsSeconds, gpsToUnixMs } from '../../gnss/time.js';
-import { dipLatitude } from '../../gnss/dip-latitude.js';
+import { dipLatitude } from '../../../shared/magnetic-field.js';
 import { plasmasphereShare } from './plasmasphere.js';
 
 /** The model's terms, in the order of their states. Offsets from the station are in 1000 km. */
