@@ -1,12 +1,8 @@
-import { constants, existsSync } from 'node:fs';
-import { access, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
-import { basename, dirname } from 'node:path';
+import { basename } from 'node:path';
 import { Command } from 'commander';
-import { errorMessage } from '../../shared/errors.js';
 import type { Flags } from '../config/flags.js';
 import { loadConfig } from '../config/load.js';
 import { tecSettingsOf } from '../config/stations.js';
-import { InputError } from '../input-error.js';
 import { IriFolder } from '../sources/downloads/iri-folder.js';
 import { StudyReport } from '../report/report.js';
 import { readIonexFile } from '../sources/files/file.js';
@@ -14,9 +10,14 @@ import { collect } from './arguments.js';
 import { fileRun, loadRunInputs } from './file-run.js';
 import { addIriOptions, type IriFlags, iriFolderOf, iriSettingsOf } from './iri-options.js';
 import { addMeasurementOptions } from './options.js';
+import { type OutKind, replaceablePath, replaceFile } from './out-file.js';
 import { Progress } from './progress.js';
 
 const MAX_FILES_NAMED = 6;
+const PAGE: OutKind = {
+  name: 'an HTML page',
+  matches: (path, head) => /\.html?$/i.test(path) || /^\s*<!doctype html/i.test(head),
+};
 
 type ReportFlags = Flags & IriFlags & { out: string };
 
@@ -31,7 +32,7 @@ export function reportCommand(): Command {
 
 async function writeReport(files: string[], flags: ReportFlags): Promise<void> {
   const config = await loadConfig(flags);
-  const out = await replaceablePath(flags.out);
+  const out = await replaceablePath(flags.out, PAGE);
   const progress = new Progress();
   const maps = await Promise.all(config.map.map(readIonexFile));
   const iri = new IriFolder(iriFolderOf(config)).model(iriSettingsOf(config, flags));
@@ -65,41 +66,4 @@ async function writeReport(files: string[], flags: ReportFlags): Promise<void> {
 function fileNames(paths: string[]): string[] {
   const names = paths.map((path) => basename(path));
   return names.length > MAX_FILES_NAMED ? [`${names[0]} and ${names.length - 1} more`] : names;
-}
-
-/**
- * The real path to replace. Fails before the long work, and keeps a slip such as `--out *.rnx` from
- * destroying observations.
- */
-async function replaceablePath(given: string): Promise<string> {
-  try {
-    if (!existsSync(given)) {
-      await access(dirname(given), constants.W_OK);
-      return given;
-    }
-    if (await isPage(given)) return await realpath(given);
-    throw new Error(`${given} exists and is not an HTML page, so it is left alone.`);
-  } catch (error) {
-    throw new InputError(`--out: ${errorMessage(error)}`);
-  }
-}
-
-async function isPage(path: string): Promise<boolean> {
-  const stats = await stat(path);
-  if (!stats.isFile()) return false;
-  if (stats.size === 0 || /\.html?$/i.test(path)) return true;
-  const file = await open(path);
-  const { buffer } = await file.read().finally(() => file.close());
-  return /^\s*<!doctype html/i.test(buffer.toString());
-}
-
-async function replaceFile(path: string, text: string): Promise<void> {
-  const partial = `${path}.${process.pid}.partial`;
-  try {
-    await writeFile(partial, text);
-    await rename(partial, path);
-  } catch (error) {
-    await rm(partial, { force: true });
-    throw new InputError(`--out: ${errorMessage(error)}`);
-  }
 }
