@@ -154,9 +154,6 @@ function loadOf(runners: StationRunner[], store: Store): Load {
   return {
     streams: runners.filter(isLeasedStream).length,
     queuedWrites: problem === null ? queuedWrites : 0,
-    isFlatOut: runners.some(
-      ({ spec: { source }, state }) =>
-        source.kind === 'replay' && source.speed === 0 && state.published?.status !== 'ended',
-    ),
+    measuredMs: runners.reduce((sum, { monitor }) => sum + monitor.totals.measuredMs, 0),
   };
 }

@@ -36,7 +36,7 @@ export interface MonitoredStation {
  * time, which no step of the clock changes.
  */
 export class StationMonitor implements FeedListener {
-  readonly totals = { epochs: 0, bytes: 0, discardedBytes: 0 };
+  readonly totals = { epochs: 0, bytes: 0, discardedBytes: 0, measuredMs: 0 };
   latest: TecSample | null = null;
   /** When the last epoch was measured. */
   lastEpoch: { clockMs: UnixMs; elapsedMs: number } | null = null;
@@ -84,6 +84,7 @@ export class StationMonitor implements FeedListener {
     this.lastEpoch = { clockMs: Date.now(), elapsedMs: performance.now() };
     this.droppedAtLastEpoch = this.subject.feed.decoder?.stats.droppedMessages ?? 0;
     this.totals.epochs++;
+    this.totals.measuredMs += this.intervalMs;
     this.source = null;
     if (!isRecorded(this.subject.spec))
       this.context.counters.latency.observe(Math.max(0, this.lastEpoch.clockMs - sample.timeMs) / 1000);
