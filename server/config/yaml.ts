@@ -1,12 +1,10 @@
 /** YAML text to plain values, in linear time and bounded memory. No message quotes the text, which may hold a password. */
 import {
-  CST,
   isAlias,
   isMap,
   isNode,
   isScalar,
   isSeq,
-  Lexer,
   LineCounter,
   type Node,
   parseDocument,
@@ -15,10 +13,16 @@ import {
 } from 'yaml';
 import { InputError } from '../input-error.js';
 import { isSettings, type Settings } from './flags.js';
+import {
+  MAX_DEPTH,
+  MAX_NODES,
+  MAX_VALUE_CHARS,
+  refuseExcess,
+  TOO_DEEP,
+  TOO_LONG,
+  TOO_MANY,
+} from './yaml-limits.js';
 
-/** Keys, values and lists, with aliases written out. A station with its own name and position takes nine. */
-const MAX_NODES = 400_000;
-const MAX_DEPTH = 20;
 const QUOTE_HINT = 'put it in quotes';
 /** A value that starts with one of YAML's marks, or has a colon and a space inside it. */
 const NEEDS_QUOTES = /[:-]\s+[@%!`|>*&,\]}]|^[^{]*:\s.*:\s|(?:password|secret|token):\s+[^\s'"]/i;
@@ -66,25 +70,6 @@ export function parseYaml(
   );
 }
 
-const tooMany = `more than ${MAX_NODES.toLocaleString('en')} keys and values, which is the limit`;
-const tooDeep = `nested more than ${MAX_DEPTH} levels deep, which is the limit`;
-
-/** The parser takes a kilobyte for each node and recurses for each level, so the tokens are counted first. */
-function refuseExcess(path: string, text: string): void {
-  let [nodes, separators, brackets, dashes] = [0, 0, 0, 0];
-  for (const token of new Lexer().lex(text)) {
-    const type = CST.tokenType(token) ?? '';
-    if (type === 'flow-map-start' || type === 'flow-seq-start') brackets++;
-    else if (type === 'flow-map-end' || type === 'flow-seq-end') brackets--;
-    else if (type === 'seq-item-ind' || type === 'explicit-key-ind') dashes++;
-    else if (type === 'newline') dashes = 0;
-    if (/scalar$|-start$|^alias$|^seq-item-ind$/.test(type)) nodes++;
-    else if (type !== 'space') separators++;
-    if (brackets + dashes > MAX_DEPTH) throw new InputError(`${path} is ${tooDeep}.`);
-    if (nodes > MAX_NODES || separators > 4 * MAX_NODES) throw new InputError(`${path} has ${tooMany}.`);
-  }
-}
-
 interface Anchored {
   value: unknown;
   nodes: number;
@@ -102,11 +87,11 @@ class Reader {
 
   value(node: unknown, key: string, depth: number): unknown {
     if (!isNode(node)) return null;
-    if (depth > MAX_DEPTH) throw this.fault(node, tooDeep);
+    if (depth > MAX_DEPTH) throw this.fault(node, TOO_DEEP);
     const before = this.nodes++;
     if (node.anchor) this.anchors.set(node.anchor, 'open');
     const value = this.content(node, key, depth);
-    if (this.nodes > MAX_NODES) throw this.fault(node, `with its aliases written out, it has ${tooMany}`);
+    if (this.nodes > MAX_NODES) throw this.fault(node, `with its aliases written out, it has ${TOO_MANY}`);
     if (node.anchor) this.anchors.set(node.anchor, { value, nodes: this.nodes - before });
     return value;
   }
@@ -123,8 +108,10 @@ class Reader {
       this.nodes += anchored.nodes;
       return anchored.value;
     }
+    const { length } = node.source ?? '';
+    if (length > MAX_VALUE_CHARS) throw this.fault(node, TOO_LONG);
     // Long text costs as much to check as many short values.
-    this.nodes += (node.source?.length ?? 0) >> 8;
+    this.nodes += length >> 8;
     if (node.value === null && node.anchor && node.source === '')
       throw this.fault(node, `this anchor has no value. If a value starts with &, ${QUOTE_HINT}`);
     if (node.value === null && /password|secret|token/.test(key) && /^\S/.test(node.comment ?? ''))

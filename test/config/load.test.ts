@@ -213,7 +213,9 @@ describe('limits', () => {
     Array.from({ length: count }, (_, index) => line(index)).join('\n');
 
   it.each([
-    ['many keys', () => lines(60_000, (index) => `k${index}: 1`), /unknown key k0, .* and 59990 more$/],
+    ['many keys', () => lines(60_000, (index) => `k${index}: 1`), /more than 1,000 keys at the top level/],
+    ['many unknown keys', () => lines(500, (index) => `k${index}: 1`), /unknown key k0, .* and 490 more$/],
+    ['a long value', () => `nav: ${'a:'.repeat(1e5)}a`, /line 1, column 6: .*4,096 characters/],
     ['a large file', () => '#'.repeat(5e6), /larger than 4 MB/],
     ['many values', () => `nav: [${'a,'.repeat(5e5)}]`, /more than 400,000 keys and values/],
     ['many stations', () => `stations: [${'a,'.repeat(20_001)}]`, /stations: more than 20,000/],
