@@ -10,7 +10,11 @@ export function addMeasurementOptions(command: Command): Command {
       'ephemerides: igs, an http(s) address with %Y %y %j %m %d, a file or (for serve) a stream; repeatable',
       collect,
     )
-    .option('--biases <file>', 'satellite biases as priors, Bias-SINEX or CODE DCB; repeatable', collect)
+    .option(
+      '--biases <file>',
+      'code biases of satellites and receivers as priors: Bias-SINEX, CODE DCB or IONEX; repeatable',
+      collect,
+    )
     .option('--date <YYYY-MM-DD>', 'roughly when recorded RTCM starts, since it has only the time of week')
     .option('--position <LAT,LON[,HEIGHT]>', 'the station’s position, in place of the one in the data')
     .option('--mask <degrees>', 'leave out links below this elevation (default: 15)')

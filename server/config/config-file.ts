@@ -22,7 +22,7 @@ const PATH_KEYS = [
   'iri_data',
 ];
 /** Their values are text even where YAML sees a number, as in `id: 0214` or `password: 123456`. */
-const TEXT_KEY = /^(?:id|name|stations)$|(?:username|password|token|secret)$/;
+const TEXT_KEY = /^(?:id|name|host|allowed_hosts|stations)$|(?:username|password|token|secret)$/;
 
 /** The file's settings, unchecked, with `${NAME}` filled in and paths made relative to the file's folder. */
 export async function readConfigFile(path: string, env: Environment): Promise<Settings> {
@@ -38,8 +38,8 @@ export async function readConfigFile(path: string, env: Environment): Promise<Se
     const isText = isPath || TEXT_KEY.test(key);
     if (value === null || (typeof value !== 'string' && !isText)) return value;
     const text = fill(source, key);
-    // A variable can stand for a number too, as in `port: ${SMTP_PORT}`.
-    if (!isText && text !== source && /^-?\d+(\.\d+)?$/.test(text)) return Number(text);
+    // A number may stand in quotes, or in a variable, as in `port: ${SMTP_PORT}`.
+    if (!isText && /^-?\d+(\.\d+)?$/.test(text)) return Number(text);
     if (!isPath || text === '') return text;
     const resolved = resolve(dirname(path), text);
     const isAddress =
@@ -73,7 +73,7 @@ async function readText(path: string): Promise<string> {
     );
   const encoding = { 0xff: 'utf-16le', 0xfe: 'utf-16be' }[bytes[0]] ?? 'utf-8';
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replaceAll(/\r(?!\n)/g, '\n');
   } catch {
     throw new InputError(`${path} is not UTF-8 text. Save it as UTF-8.`);
   }

@@ -50,17 +50,10 @@ export function parseYaml(
   const error = document.errors.at(0) ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
   if (error) {
     const { line } = lineCounter.linePos(error.pos[0]);
-    // An unclosed bracket is noticed only on the next line.
-    const lines = [line - 2, line - 1].map((index) =>
+    const [before, own] = [line - 2, line - 1].map((index) =>
       text.slice(lineCounter.lineStarts[index], lineCounter.lineStarts[index + 1]).slice(0, 500),
     );
-    const needsQuotes =
-      error.code === 'BAD_SCALAR_START' ||
-      NEEDS_QUOTES.test(lines[1]) ||
-      /:\s+[[{][^\]}]+$/.test(lines[0].trimEnd());
-    const hint = needsQuotes
-      ? `. If a value starts with a mark such as @, % or !, or holds ": ", ${QUOTE_HINT}`
-      : '';
+    const hint = hintFor(error.code, own, before);
     throw faultAt(error.pos[0], `not valid YAML (${error.code.toLowerCase().replaceAll('_', ' ')})${hint}`);
   }
   return new Reader(read, (node, problem) => faultAt(node.range?.[0] ?? 0, problem)).value(
@@ -68,6 +61,15 @@ export function parseYaml(
     '',
     0,
   );
+}
+
+function hintFor(code: string, line: string, lineBefore: string): string {
+  if (line.includes('\u00A0'))
+    return '. The line has a no-break space, as text from a web page may; type a plain one';
+  // An unclosed bracket is noticed only on the next line.
+  const needsQuotes =
+    code === 'BAD_SCALAR_START' || NEEDS_QUOTES.test(line) || /:\s+[[{][^\]}]+$/.test(lineBefore.trimEnd());
+  return needsQuotes ? `. If a value starts with a mark such as @, % or !, or holds ": ", ${QUOTE_HINT}` : '';
 }
 
 interface Anchored {

@@ -112,6 +112,11 @@ stations: [{ id: 0214, name: '\${PORT}', source: a }]`);
     });
   });
 
+  it('are read with old Mac line ends, and with numbers in quotes', async () => {
+    const config = file('port: 9\rrules:\r  spike: { rise: "2.5" }\r');
+    expect(await loadConfig({ config }, {})).toMatchObject({ port: 9, rules: { spike: { rise: 2.5 } } });
+  });
+
   it('follow anchors and merges', async () => {
     const specs = await specsOf(`
 stations:
@@ -170,6 +175,7 @@ describe('an error names', () => {
     ['admin_token: ${TOKEN}', /admin_token needs the environment variable TOKEN/],
     ['stations: [{source: a, id: -A1}]', /id: .*the first is not \. or -/],
     ['stations: [{source: "caster.example:2101/HYDE"}]', /stations\[0\]: .*lacks its scheme, such as ntrip:/],
+    ['port:\u00A080\nmask: 5', /line 1.*no-break space/],
     ['archive_max_age: 6m', /archive_max_age: .*not months/],
     ['retention: {summary: 6M}', /retention\.summary: expected a duration/],
     ['email: {host: a, from: a@b, to: "c@d, e@f"}', /email\[0\]\.to\[0\]: .*write several as a list/],
