@@ -15,7 +15,7 @@ const MISFIT = { walkPerRootHour: 0.035, phase: 0.012, level: 0.12, tropicalExtr
 const LINK_BIAS: Tecu = 1;
 const LINK_SIGMA_SHARE = 0.3;
 /** An offset's usual size, as a share of the station's σ, most of which its neighbours have in common. */
-const OFFSET = { sigmaShare: 0.35, lifeMs: 3 * HOUR_MS } as const;
+const OFFSET = { sigmaShare: 0.35, lifeMs: 3 * HOUR_MS, modelError: 1.5 } as const;
 const UNKNOWN_CONSTANT_VARIANCE = 1e4;
 /** A measurement may lie this many σ from the field, squared, before it is taken to be at fault. */
 const OUTLIER_RATIO = 9;
@@ -57,14 +57,16 @@ export class Member {
     return this.filter.values[this.offsetState];
   }
 
+  /** The offset also takes up what the thin shell misses at this station, which the filter does not count. */
   get offsetSigma(): Tecu {
-    return Math.sqrt(this.filter.variance(this.offsetState));
+    return Math.hypot(Math.sqrt(this.filter.variance(this.offsetState)), OFFSET.modelError);
   }
 
   /** An offset that stands out from the `common` one is free to stay, which keeps it out of the field. */
   relax(stepMs: number, common: Tecu): void {
-    const usual = (OFFSET.sigmaShare * this.latest.sigma) ** 2 + (this.offset - common) ** 2;
-    this.filter.relax(this.offsetState, Math.exp(-stepMs / OFFSET.lifeMs), usual);
+    const usual = (OFFSET.sigmaShare * this.latest.sigma) ** 2;
+    const standingOut = 1 + (this.offset - common) ** 2 / usual;
+    this.filter.relax(this.offsetState, Math.exp(-stepMs / OFFSET.lifeMs / standingOut), usual * standingOut);
   }
 
   /** Ends the arcs that are over, and follows the station's own calibration. */
