@@ -17,8 +17,8 @@ export interface StationProgress {
   id: string;
   /** Of its newest sample. */
   newestMs: UnixMs | null;
-  /** A recording is `playing` until it has `ended`. */
-  source: 'live' | 'playing' | 'ended';
+  /** A live station is `abandoned` when no worker reports on it. A recording is `playing` until it has `ended`. */
+  source: 'live' | 'abandoned' | 'playing' | 'ended';
 }
 
 export interface MapTime {
@@ -50,12 +50,14 @@ export class MapClock {
     this.watched = new Map(stations.map((station) => [station.id, this.watch(station, now, wallMs)]));
     const all = [...this.watched.values()];
     const moving = all.filter(({ movedAt }) => now - movedAt < SILENT_MS);
-    const live = moving.filter(({ source }) => source === 'live');
+    const live = moving.filter(({ source }) => source === 'live' || source === 'abandoned');
     if (timesOf(live).length > 0) return this.liveTime(live, now, wallMs);
+    // During an outage, a recording's maps must not push the live ones out of the history.
+    if (all.some(({ source }) => source === 'live')) return null;
 
     const playing = moving.filter(({ source }) => source === 'playing');
     if (playing.some(({ newestMs }) => newestMs === null)) return null;
-    const recorded = timesOf(all.filter(({ source }) => source !== 'live'));
+    const recorded = timesOf(all.filter(({ source }) => source !== 'abandoned'));
     if (recorded.length === 0) return null;
     const timeMs = playing.length > 0 ? Math.min(...timesOf(playing)) : mapTimeAfter(Math.max(...recorded));
     return { networkMs: timeMs, completeMs: timeMs, isRecorded: true };
@@ -76,7 +78,8 @@ export class MapClock {
 
   private liveTime(live: Watched[], now: number, wallMs: UnixMs): MapTime {
     const times = agreeingTimes(timesOf(live), wallMs);
-    const networkMs = median(times);
+    // Between two equal halves, our own clock decides.
+    const networkMs = median(times.length % 2 === 0 ? [...times, wallMs] : times);
     this.past = this.past.filter((look) => look.networkMs <= networkMs + AGREEMENT_MS);
     this.past.push({ at: now, networkMs });
     while (this.past.length > 1 && now - this.past[1].at >= GRACE_MS) this.past.shift();

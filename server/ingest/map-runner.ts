@@ -84,6 +84,7 @@ function mapCounters(registry: Registry): MapCounters & { reset(): void } {
     name: 'ionowatch_maps_total',
     help: 'Maps that this worker has stored.',
   });
+  for (const kind of MAP_KINDS) made.inc({ kind }, 0);
   const gauge = (name: string, what: string): Gauge =>
     new Gauge({ ...common, name: `ionowatch_map_${name}`, help: `${what}, on the worker that makes it.` });
   const time = gauge('timestamp_seconds', 'The time of the newest map');

@@ -110,9 +110,13 @@ export class MapSeries {
   }
 }
 
-function progressOf({ id, recorded, status }: StationState, newest?: TecSample | null): StationProgress {
+function progressOf(
+  { id, recorded, status, updated }: StationState,
+  newest?: TecSample | null,
+): StationProgress {
   const recording = ENDED_STATUSES.includes(status) ? 'ended' : 'playing';
-  return { id, newestMs: newest?.timeMs ?? null, source: recorded ? recording : 'live' };
+  const stream = Date.now() - Date.parse(updated) > AGREEMENT_MS ? 'abandoned' : 'live';
+  return { id, newestMs: newest?.timeMs ?? null, source: recorded ? recording : stream };
 }
 
 async function inBatches<Item>(items: Item[], work: (item: Item) => Promise<void>): Promise<void> {

@@ -24,11 +24,17 @@ export function scatter(count: number, south: number, north: number, west: numbe
   }));
 }
 
-/** A sample a minute. The station's id is `S` and its seed. */
-export function stationSamples(place: Place, seed: number, minutes: number, options: SimulationOptions = {}) {
+/** The station's id is `S` and its seed. */
+export function stationSamples(
+  place: Place,
+  seed: number,
+  minutes: number,
+  options: SimulationOptions = {},
+  intervalSeconds = 60,
+) {
   const position = { ...place, height: 0 };
   const station = new SimulatedStation({ position, seed, systems: ['G', 'E'], ...options });
-  const span = { startMs: START_MS + 30_000, seconds: 60 * minutes, intervalSeconds: 60 };
+  const span = { startMs: START_MS + 30_000, seconds: 60 * minutes, intervalSeconds };
   const { samples } = new Run().feed(simulateRecords(station, span));
   return samples.map((sample): StationSample => ({ id: `S${seed}`, position, sample: asStored(sample) }));
 }
