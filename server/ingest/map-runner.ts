@@ -1,7 +1,9 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { Counter, Gauge, type Registry } from 'prom-client';
 import { errorMessage } from '../../shared/errors.js';
+import { HOUR_MS } from '../../shared/units.js';
 import { MAP_KINDS, type MapLease, type Store, StoreUnavailableError } from '../store/store.js';
 import { type MapCounters, MapSeries } from './map-series.js';
 
@@ -10,7 +12,13 @@ const FAILURE_PAUSE_MS = 30_000;
 /** A look at the stations reads each one's newest sample, so a large network is looked at less often. */
 const LOOK = { minMs: 500, perStationMs: 10, maxMs: 5000 } as const;
 
+/** The store keeps links for a day. */
+const MAX_REPLAY_LAG_MS = 6 * HOUR_MS;
+const KEEP_UP_POLL_MS = 50;
+
 export interface MapRunner {
+  /** For a fast replay to await, so that it cannot push its samples out of the store before they are mapped. */
+  keepUp(): Promise<void>;
   stop(): Promise<void>;
 }
 
@@ -19,6 +27,8 @@ export function startMapRunner(options: { store: Store; log: Logger; registry: R
   const { store, log } = options;
   const counters = mapCounters(options.registry);
   const stopping = new AbortController();
+  // Every replay may be pausing at once.
+  setMaxListeners(0, stopping.signal);
   const pause = (ms: number): Promise<void> =>
     setTimeout(ms, undefined, { signal: stopping.signal }).catch(() => undefined);
   let series: MapSeries[] = [];
@@ -69,6 +79,10 @@ export function startMapRunner(options: { store: Store; log: Logger; registry: R
 
   const running = run();
   return {
+    async keepUp(): Promise<void> {
+      const isBehind = (): boolean => series.some(({ replayLagMs }) => replayLagMs > MAX_REPLAY_LAG_MS);
+      while (isBehind() && !stopping.signal.aborted) await pause(KEEP_UP_POLL_MS);
+    },
     async stop(): Promise<void> {
       stopping.abort();
       await closeSeries();

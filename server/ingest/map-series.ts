@@ -13,7 +13,7 @@ const START_STATION_MS = 500 * HOUR_MS;
 /** After this long, the fit has forgotten where it started. */
 const WARM_UP_MS = 6 * HOUR_MS;
 /** The most that is read at once, over all stations and for one. */
-const WINDOW = { stationMinutes: 1000, minutes: 30 } as const;
+const WINDOW = { stationMinutes: 500, minutes: 30 } as const;
 /** Stations that are read between two turns of the event loop. */
 const READ_BATCH = 10;
 const ENDED_STATUSES: StationState['status'][] = ['ended', 'failed', 'offline'];
@@ -34,6 +34,8 @@ export interface MapCounters {
 
 /** The maps of the real stations, or of the simulated ones: from the store's samples back into the store. */
 export class MapSeries {
+  /** How far the map of a replay is behind its stations. */
+  replayLagMs = 0;
   private readonly clock = new MapClock();
   private fit: Fit | null = null;
 
@@ -46,18 +48,19 @@ export class MapSeries {
 
   /** Does a bounded piece of the work that is due, and tells whether more is. */
   async work(stations: StationState[]): Promise<boolean> {
-    const newest = new Map<string, TecSample | null>();
-    await inBatches(stations, async ({ id }) => void newest.set(id, await this.store.newest(id)));
-    const progress = stations.map((station) => progressOf(station, newest.get(station.id)));
+    const newest = await inBatches(stations, async ({ id }) => (await this.store.newest(id))?.timeMs ?? null);
+    const progress = stations.map((station, index) => progressOf(station, newest[index]));
     const time = this.clock.look(progress, performance.now(), Date.now());
+    if (!time?.isRecorded) this.replayLagMs = 0;
     if (!time || time.completeMs === -Infinity) return false;
 
-    const fit = await this.fitFor(time, stations.length);
+    const fit = await this.fitFor(time, stations);
     const dueMs = floorToStep(time.completeMs);
+    if (time.isRecorded) this.replayLagMs = dueMs - fit.timeMs;
     const minutes = Math.min(WINDOW.minutes, Math.ceil(WINDOW.stationMinutes / stations.length));
     const untilMs = Math.min(dueMs, fit.timeMs + minutes * MAP_STEP_MS);
     if (untilMs <= fit.timeMs) return false;
-    await inBatches(stations, (station) => this.read(station, newest.get(station.id), fit, untilMs));
+    await inBatches(stations, (station, index) => this.read(station, newest[index], fit, untilMs));
     while (fit.timeMs < untilMs) await this.step(fit, dueMs);
     return untilMs < dueMs;
   }
@@ -65,32 +68,44 @@ export class MapSeries {
   async close(): Promise<void> {
     const { fit } = this;
     this.fit = null;
+    this.replayLagMs = 0;
     await fit?.thread.close();
   }
 
   /** Starts again when time has gone back, or has leapt too far ahead to work through. */
-  private async fitFor({ networkMs, completeMs, isRecorded }: MapTime, stations: number): Promise<Fit> {
-    const spanMs = isRecorded ? DAY_MS : Math.min(DAY_MS, Math.max(HOUR_MS, START_STATION_MS / stations));
+  private async fitFor(
+    { networkMs, completeMs, isRecorded }: MapTime,
+    stations: StationState[],
+  ): Promise<Fit> {
+    const spanMs = isRecorded
+      ? DAY_MS
+      : Math.min(DAY_MS, Math.max(HOUR_MS, START_STATION_MS / stations.length));
     const { fit } = this;
     if (fit && fit.timeMs <= networkMs + 2 * AGREEMENT_MS && fit.timeMs >= completeMs - spanMs - HOUR_MS)
       return fit;
     await this.close();
     const newestMs = (await this.store.newestMap(this.kind))?.timeMs ?? -Infinity;
     const storedMs = newestMs <= networkMs + 2 * AGREEMENT_MS ? newestMs : -Infinity;
-    const timeMs = floorToStep(Math.max(completeMs - spanMs, storedMs - WARM_UP_MS));
+    const fromMs = floorToStep(Math.max(completeMs - spanMs, storedMs - WARM_UP_MS));
+    const firsts = await inBatches(stations, async ({ id }) => {
+      const first = (await this.store.samples(id, 'detail', fromMs, completeMs, 1)).at(0);
+      return first?.timeMs ?? completeMs - MAP_STEP_MS;
+    });
+    const timeMs = floorToStep(Math.min(...firsts));
     return (this.fit = { thread: new MapThread(this.kind === 'simulated'), timeMs, storedMs });
   }
 
   private async read(
     { id, position }: StationState,
-    newest: TecSample | null | undefined,
+    newestMs: UnixMs | null,
     fit: Fit,
     untilMs: UnixMs,
   ): Promise<void> {
-    if (!position || !newest || newest.timeMs < fit.timeMs) return;
+    if (!position || newestMs === null || newestMs < fit.timeMs) return;
+    // A station's very last sample never reaches a thinned tier. It is read first, so that none can slip between.
+    const last = newestMs < untilMs ? await this.store.newest(id) : null;
     const stored: TecSample[] = await this.store.samples(id, 'detail', fit.timeMs, untilMs - 1);
-    // A station's very last sample never reaches a thinned tier.
-    if (newest.timeMs < untilMs) stored.push(newest);
+    if (last && last.timeMs < untilMs) stored.push(last);
     const lastOfMinute = new Map(stored.map((sample) => [mapTimeAfter(sample.timeMs), sample]));
     if (stored.length > 0)
       fit.thread.add([...lastOfMinute.values()].map((sample) => ({ id, position, sample })));
@@ -112,16 +127,22 @@ export class MapSeries {
 
 function progressOf(
   { id, recorded, status, updated }: StationState,
-  newest?: TecSample | null,
+  newestMs: UnixMs | null,
 ): StationProgress {
   const recording = ENDED_STATUSES.includes(status) ? 'ended' : 'playing';
   const stream = Date.now() - Date.parse(updated) > AGREEMENT_MS ? 'abandoned' : 'live';
-  return { id, newestMs: newest?.timeMs ?? null, source: recorded ? recording : stream };
+  return { id, newestMs, source: recorded ? recording : stream };
 }
 
-async function inBatches<Item>(items: Item[], work: (item: Item) => Promise<void>): Promise<void> {
-  for (let start = 0; start < items.length; start += READ_BATCH) {
-    await Promise.all(items.slice(start, start + READ_BATCH).map(work));
+async function inBatches<Result>(
+  stations: StationState[],
+  work: (station: StationState, index: number) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for (let start = 0; start < stations.length; start += READ_BATCH) {
+    const batch = stations.slice(start, start + READ_BATCH);
+    results.push(...(await Promise.all(batch.map((station, index) => work(station, start + index)))));
     await setImmediate();
   }
+  return results;
 }

@@ -4,8 +4,8 @@ import type { UnixMs } from '../../shared/units.js';
 import type { StationSample } from '../network/sighting.js';
 import type { MapRequest } from './map-worker.js';
 
-/** Left to itself, V8 gives a thread as large a young space as the main one has. */
-const YOUNG_SPACE_MB = 8;
+/** V8 lets garbage grow in proportion to these. 500 stations need a twentieth of the old space. */
+const HEAP_LIMITS = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 400 };
 
 /** A `NetworkMapper` on a thread of its own. */
 export class MapThread {
@@ -42,7 +42,7 @@ export class MapThread {
 }
 
 function launch(workerData: { simulated: boolean }): Worker {
-  const options = { workerData, resourceLimits: { maxYoungGenerationSizeMb: YOUNG_SPACE_MB } };
+  const options = { workerData, resourceLimits: HEAP_LIMITS };
   // The path holds from this folder and from the bundled commands'.
   if (!import.meta.url.endsWith('.ts'))
     return new Worker(new URL('../ingest/map-worker.js', import.meta.url), options);

@@ -7,6 +7,11 @@ import { type Sighting, sightingOf, type StationSample } from './sighting.js';
 
 const ROTI_LASTS_MS = 5 * MINUTE_MS;
 
+interface Waiting {
+  timeMs: UnixMs;
+  sighting: Sighting | null;
+}
+
 /** The first map that may use a sample. One on the minute waits for the next, as it does in the store. */
 export function mapTimeAfter(timeMs: UnixMs): UnixMs {
   return (Math.floor(timeMs / MAP_STEP_MS) + 1) * MAP_STEP_MS;
@@ -24,18 +29,20 @@ export function mapTimeAfter(timeMs: UnixMs): UnixMs {
 export class NetworkMapper {
   private readonly regions = new Regions();
   /** By the time of the map that takes them, and by station. */
-  private readonly waiting = new Map<UnixMs, Map<string, StationSample>>();
+  private readonly waiting = new Map<UnixMs, Map<string, Waiting>>();
   private timeMs: UnixMs = -Infinity;
 
   constructor(private readonly options: { simulated: boolean }) {}
 
   /** It waits until the map's time passes it. One that comes too late for its minute is dropped. */
   add(entry: StationSample): void {
-    const dueMs = mapTimeAfter(entry.sample.timeMs);
+    const { timeMs } = entry.sample;
+    const dueMs = mapTimeAfter(timeMs);
     if (dueMs <= this.timeMs) return;
-    const minute = this.waiting.get(dueMs) ?? new Map<string, StationSample>();
+    const minute = this.waiting.get(dueMs) ?? new Map<string, Waiting>();
     this.waiting.set(dueMs, minute);
-    if (entry.sample.timeMs > (minute.get(entry.id)?.sample.timeMs ?? -Infinity)) minute.set(entry.id, entry);
+    if (timeMs > (minute.get(entry.id)?.timeMs ?? -Infinity))
+      minute.set(entry.id, { timeMs, sighting: sightingOf(entry) });
   }
 
   /** `timeMs` is a whole minute. */
@@ -43,13 +50,11 @@ export class NetworkMapper {
     while (this.timeMs < timeMs) {
       const isIdle = this.regions.all.length === 0;
       this.timeMs = isIdle ? Math.min(timeMs, ...this.waiting.keys()) : this.timeMs + MAP_STEP_MS;
-      const entries = [...(this.waiting.get(this.timeMs)?.values() ?? [])];
+      const due = [...(this.waiting.get(this.timeMs)?.values() ?? [])].flatMap(
+        ({ sighting }) => sighting ?? [],
+      );
       this.waiting.delete(this.timeMs);
-      const sightings = new Map<string, Sighting>();
-      for (const entry of entries.sort((a, b) => (a.id < b.id ? -1 : 1))) {
-        const sighting = sightingOf(entry);
-        if (sighting) sightings.set(entry.id, sighting);
-      }
+      const sightings = new Map(due.sort((a, b) => (a.id < b.id ? -1 : 1)).map((each) => [each.id, each]));
       this.regions.update(this.timeMs, sightings);
       for (const region of this.regions.all) region.advance(this.timeMs, sightings);
     }

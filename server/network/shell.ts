@@ -1,8 +1,8 @@
 /** Places on the map's shell, in the frame that the ionosphere's structure keeps to. */
+import { dipLatitude } from '../../shared/magnetic-field.js';
 import { MAP_SHELL_HEIGHT_KM } from '../../shared/map.js';
 import { clamp, cos, sin } from '../../shared/math.js';
 import { type Degrees, RADIANS_PER_DEGREE } from '../../shared/units.js';
-import { dipLatitude } from '../gnss/dip-latitude.js';
 
 const TABLE_STEP: Degrees = 3;
 const TABLE_ROWS = 180 / TABLE_STEP + 2;

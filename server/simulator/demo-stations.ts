@@ -22,8 +22,8 @@ const INDIA = [
 ];
 /** Two constellations halve the work of their history, which keeps the demo quick to open. */
 const INDIA_SYSTEMS = ['G', 'E'] as const;
-/** A real anomaly is gone before dawn. This one lasts, so that the demo shows a crest at any hour. */
-const NIGHT_ANOMALY = 0.6;
+/** A real anomaly is gone before dawn. This one stays strong, so that the demo shows a crest at any hour. */
+const LEAST_ANOMALY = 1.2;
 /** A flare is this old at the start, so that `spike` has held for its 30 s within the first minute. */
 const FLARE_LEAD_MS = 30_000;
 const FLARE_REPEAT_MS = 5 * HOUR_MS;
@@ -54,7 +54,7 @@ export function demoStations(startMs: UnixMs): DemoStation[] {
       bubbles.push({ startMs: NIGHTLY_BUBBLES_MS - localOffsetMs(position.lon), repeatMs: DAY_MS });
     if (index === evening) bubbles.push({ startMs: startMs - BUBBLES_LEAD_MS });
     const systems = index < PLACES.length ? undefined : INDIA_SYSTEMS;
-    const options = { position, seed: index + 1, systems, nightAnomaly: NIGHT_ANOMALY, flares, bubbles };
+    const options = { position, seed: index + 1, systems, leastAnomaly: LEAST_ANOMALY, flares, bubbles };
     return { id, name, station: new SimulatedStation(options) };
   });
 }

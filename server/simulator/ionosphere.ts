@@ -76,8 +76,8 @@ export function crossing({ zenith, direction }: Ray, heightKm: Kilometers): { at
 export interface Climate {
   /** About what the anomaly's crests reach in the afternoon. */
   peakVtec: Tecu;
-  /** The share of the anomaly that lasts all night. */
-  nightAnomaly: number;
+  /** The least strength of the anomaly at any hour, where 1 is that of a usual afternoon. */
+  leastAnomaly: number;
 }
 
 /** The whole Earth's ionosphere at one moment. */
@@ -87,10 +87,10 @@ export class Ionosphere {
   private readonly anomalyCentre: Vector3;
   private readonly wavePhase: number;
   private readonly scale: Tecu;
-  private readonly nightAnomaly: number;
+  private readonly leastAnomaly: number;
 
-  constructor(timeMs: UnixMs, { peakVtec, nightAnomaly }: Climate) {
-    this.nightAnomaly = nightAnomaly;
+  constructor(timeMs: UnixMs, { peakVtec, leastAnomaly }: Climate) {
+    this.leastAnomaly = leastAnomaly;
     const { lat, lon } = subsolarPoint(timeMs);
     this.sun = unitVector(lat, lon);
     this.dayCentre = unitVector(lat / 2, lon + DAY_LAG);
@@ -126,7 +126,7 @@ export class Ionosphere {
     };
     const anomaly = CREST_SHARE * (bell(CREST_SINE) + bell(-CREST_SINE)) - TROUGH_SHARE * bell(0);
     const wave = Math.sin(2 * Math.PI * ((at[2] * EARTH_RADIUS_KM) / WAVE.lengthKm + this.wavePhase));
-    const strength = this.nightAnomaly + (1 - this.nightAnomaly) * fountain * fountain;
+    const strength = Math.max(this.leastAnomaly, fountain * fountain);
     const column = NIGHT_SHARE + DAY_SHARE * day * day * day + anomaly * strength;
     return column * (1 + WAVE.share * wave);
   }

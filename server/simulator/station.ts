@@ -30,8 +30,8 @@ export interface SimulationOptions {
   signals?: Partial<Record<SimulatedSystem, readonly SignalCode[]>>;
   /** About what the anomaly's crests reach in the afternoon. Default 70. */
   peakVtec?: Tecu;
-  /** The share of the anomaly that lasts all night. Default 0. */
-  nightAnomaly?: number;
+  /** The least strength of the anomaly at any hour, where 1 is that of a usual afternoon. Default 0. */
+  leastAnomaly?: number;
   /** Scales noise and multipath. Default 1. */
   noise?: number;
   /** For each satellite. Default 0.2. */
@@ -72,10 +72,10 @@ export class SimulatedStation {
 
   constructor(private readonly options: SimulationOptions = {}) {
     const { position = HYDERABAD, seed = 1, systems = SIMULATED_SYSTEMS } = options;
-    const { peakVtec = 70, nightAnomaly = 0, noise = 1, slipsPerHour = 0.2 } = options;
+    const { peakVtec = 70, leastAnomaly = 0, noise = 1, slipsPerHour = 0.2 } = options;
     this.position = position;
     this.seed = seed;
-    this.site = new Site(position, { peakVtec, nightAnomaly });
+    this.site = new Site(position, { peakVtec, leastAnomaly });
     this.positionEcef = this.site.ecef;
     for (const satellite of SATELLITES.filter(({ system }) => systems.includes(system))) {
       const codes = options.signals?.[satellite.system] ?? usualSignals(satellite);

@@ -2,6 +2,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { pino } from 'pino';
 import { Registry } from 'prom-client';
+import { tuneForStreams } from '../../server/cli/v8-tuning.js';
 import { openEmbeddedStore } from '../../server/store/embedded/embedded-store.js';
 import { encodeRecord, decodeRecord } from '../../server/store/record.js';
 import { minute, scatter, stationSamples } from '../network/simulated.js';
@@ -12,6 +13,7 @@ const AREAS = { world: [-70, 75, -180, 180], country: [8, 32, 70, 92] } as const
 const [WARM_MINUTES, TIMED_MINUTES] = [30, 6];
 const [area, count] = [process.argv[2] as keyof typeof AREAS, Number(process.argv[3])];
 
+tuneForStreams();
 const log = pino({ level: 'error' });
 const store = await openEmbeddedStore({ dataDir: null, log });
 const stations = [];
