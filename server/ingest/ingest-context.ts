@@ -3,7 +3,6 @@ import type { SatelliteBiases } from '../gnss/satellite-biases.js';
 import type { Delivery } from '../notify/delivery.js';
 import type { Navigation } from '../pipeline/navigation.js';
 import type { Sky } from '../pipeline/sky.js';
-import type { Archive } from './archive.js';
 import type { SharedDate } from './calendar.js';
 import type { IngestCounters } from './counters.js';
 
@@ -15,7 +14,8 @@ export interface IngestContext {
   /** What is wrong with the sources of orbits. */
   navigationProblems(): string[];
   recordDir?: string;
-  archive: Archive;
+  /** Lets a fast replay wait for the archive and the map, which read what it stores. */
+  keepUp(station: string): Promise<void>;
   sharedDate: SharedDate;
   /** Null while the worker keeps up. */
   overload(): string | null;

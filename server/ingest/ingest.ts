@@ -74,6 +74,7 @@ export async function startIngest(
   );
 
   const archive = startArchive(store, config, log);
+  const map = startMapRunner({ store, log, registry });
   const context: IngestContext = {
     sky,
     biases,
@@ -83,7 +84,7 @@ export async function startIngest(
       ...navigation.problems(),
     ],
     recordDir: config.record,
-    archive,
+    keepUp: (station) => archive.keepUp(station).then(() => map.keepUp()),
     sharedDate,
     overload: () => load.problem,
     delivery,
@@ -91,7 +92,6 @@ export async function startIngest(
     log,
   };
   const supervisor = new Supervisor(store, context);
-  const map = startMapRunner({ store, log, registry });
   const load = new LoadWatch(() => loadOf(supervisor.runners(), store), log);
   registerIngestMetrics(registry, () => supervisor.runners(), store, load);
 
