@@ -6,9 +6,18 @@
 export class Turns {
   private readonly jobs: (() => void)[] = [];
   private isScheduled = false;
+  private turnStartMs: number | null = null;
 
   /** A turn takes jobs until `sliceMs` has passed, and at least one. */
   constructor(private readonly sliceMs: number) {}
+
+  /** How long this turn of the event loop has lasted since it was first asked. */
+  turnMs(): number {
+    if (this.turnStartMs !== null) return performance.now() - this.turnStartMs;
+    this.turnStartMs = performance.now();
+    setImmediate(() => (this.turnStartMs = null));
+    return 0;
+  }
 
   queue(job: () => void): void {
     this.jobs.push(job);
