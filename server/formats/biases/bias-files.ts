@@ -138,7 +138,7 @@ function dcbInterval(title: string): Interval | null {
     const from = calendarToGps([year, month, 1, 0, 0, 0], 'gps');
     return { from, until: from + new Date(Date.UTC(year, month, 0)).getUTCDate() * DAY_SECONDS };
   }
-  const ending = /ENDING D(?:AY)? *(\d+), *(\d+)/.exec(title);
+  const ending = /ENDING D(?:AY)? *(\d{1,3}), *(\d+)/.exec(title);
   if (!ending) return null;
   const until = dayOfYear(Number(ending[2]), Number(ending[1]) + 1);
   return { from: until - 30 * DAY_SECONDS, until };

@@ -99,7 +99,11 @@ export class GeometryCheck {
     const sightings = roughSightings(epoch, this.orbits.pool);
     this.checked = epoch.time;
     this.waitSeconds = SHORT_WAIT_SECONDS;
-    if (sightings.length < MIN_FITTING) return;
+    if (sightings.length < MIN_FITTING) {
+      // Orbits that have expired are missing, and no longer wrong.
+      if (this.verdict === 'wrong-orbits') this.verdict = 'unknown';
+      return;
+    }
     const ecef = this.locate(sightings, epoch.time);
     this.orbits.areAllWrong = this.verdict === 'wrong-orbits';
     if (!ecef) return;

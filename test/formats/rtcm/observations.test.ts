@@ -35,6 +35,13 @@ describe('MSM', () => {
     ]);
   });
 
+  it('signal 3 of QZSS is L1C/B', () => {
+    const { epochs } = decode(msm(1117, START, { cells: [{ signalId: 3 }, { signalId: 16 }] }));
+    expect(epochs[0].satellites).toMatchObject([
+      { satellite: 'J01', signals: [{ code: '1E' }, { code: '2L' }] },
+    ]);
+  });
+
   it('a rough range of 255 means missing', () => {
     expect(decode(msm(1077, START, { wholeMs: 255 })).epochs).toEqual([]);
   });

@@ -169,6 +169,7 @@ describe('wrong orbits', () => {
     const run = new Run().feed(records, (epoch) => (epoch.time += 6.9 * 86_400));
     expect(statuses(run)).toEqual(['wrong-orbits']);
     expect([run.last.vtec, run.engine.takeWarnings()]).toEqual([null, []]);
+    expect(run.feed(later, (epoch) => (epoch.time += 30 * 86_400)).last.status).toBe('no-ephemerides');
     expect(run.feed(later).last.status).toBe('calibrating');
   });
 });
