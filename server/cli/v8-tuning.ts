@@ -20,6 +20,11 @@ export function tuneForStreams(): void {
   collectBetweenEpochs();
 }
 
+/** V8 lets its heap grow to four times what is alive before it collects, and a burst of viewers would fill that. */
+export function tuneForViewers(): void {
+  setFlagsFromString('--heap-growing-percent=25');
+}
+
 /** Small functions are compiled into their callers anyway, and would hold up the compiler's queue. */
 function compileLess(): void {
   if (IS_NODE_20) setFlagsFromString('--max-bytecode-size-for-early-opt=0');

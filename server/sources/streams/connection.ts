@@ -3,7 +3,7 @@ import { REFUSAL_BYTES } from '../../formats/ntrip/refusal.js';
 import { ReplyReader, type Reply } from '../../formats/ntrip/reply.js';
 import type { NtripVersion } from '../../formats/ntrip/request.js';
 import { authorityOf, type NetworkAddress, type NtripAddress } from '../address.js';
-import { BULK_BYTES, queueBulkWork } from './bulk-work.js';
+import { isBulkRead, queueBulkWork } from './bulk-work.js';
 import {
   heeding,
   NO_RTCM,
@@ -63,7 +63,7 @@ export class Connection {
   private acceptedMs = NaN;
   private ggaSentMs = -Infinity;
   private reportedFormat: Failure | null = null;
-  /** A large read waits for its turn, and the socket with it. */
+  /** A read waits for its turn, and the socket with it. */
   private isQueued = false;
   private isClosed = false;
 
@@ -81,7 +81,7 @@ export class Connection {
       else this.socket.write(ntripRequest(address, address.mount, version, gga.sentence(Date.now())));
     });
     this.socket.on('data', (bytes: Buffer) =>
-      bytes.length < BULK_BYTES ? this.onData(bytes) : this.queueRead(bytes),
+      isBulkRead(bytes.length) ? this.queueRead(bytes) : this.onData(bytes),
     );
     this.socket.on('error', (error) =>
       this.isConnected ? this.onClosed() : this.fail(socketFailure(error, address)),
