@@ -116,7 +116,8 @@ class NetworkSource implements SourceContext {
       refusals.push(failure);
     }
     const failure = refusals.find(({ status }) => status === 'no-mount') ?? refusals[refusals.length - 1];
-    if (address.kind !== 'ntrip' || (failure.status !== 'no-mount' && !plan.isRefusedAgain)) return failure;
+    if (address.kind !== 'ntrip' || (failure.status !== 'no-mount' && !plan.suspectsMissingMount))
+      return failure;
     const table = await this.readTable(address, 0);
     if ('status' in table) return asksForPause(table) ? table : failure;
     const listing = listingOf(address, table);

@@ -6,6 +6,8 @@ import { backOffMs, type Timing } from './timing.js';
 const EARLY_FAILURES = 3;
 /** Of a run of refusals, every so many go out in the other version. */
 const OTHER_VERSION_EVERY = 4;
+/** Of refusals that do not blame the mount, every so many are held against the table. */
+const TABLE_CHECK_EVERY = 8;
 /** A mount that has been listed will be listed again, so asking for it is only a safeguard. */
 const ONCE_LISTED_SLOWDOWN = 4;
 
@@ -34,8 +36,8 @@ export class RetryPlan {
   }
 
   /** The caster keeps turning us away, so a missing mount may be the cause, whatever it answers. */
-  get isRefusedAgain(): boolean {
-    return this.refusals >= EARLY_FAILURES;
+  get suspectsMissingMount(): boolean {
+    return this.listing === 'unlisted' || this.refusals % TABLE_CHECK_EVERY === EARLY_FAILURES;
   }
 
   /** To be tried in turn, for as long as a failure may be due to the version. */

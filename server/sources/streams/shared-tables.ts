@@ -8,6 +8,7 @@ interface Reading {
   table: Promise<SourceTable | Failure>;
   /** By the monotonic clock; infinite while it is under way. */
   endedMs: number;
+  expiry?: NodeJS.Timeout;
 }
 
 const readings = new Map<string, Reading>();
@@ -21,17 +22,14 @@ export function sharedSourceTable(
   const key = JSON.stringify([authorityOf(caster), caster.tls, caster.credentials, ntripVersion, ca]);
   const known = readings.get(key);
   if (known && performance.now() - known.endedMs < maxAgeMs) return known.table;
+  clearTimeout(known?.expiry);
   const table = fetchSourceTable(caster, { ca, ntripVersion, timeoutMs, isBackground: true });
-  const reading = { table, endedMs: Infinity };
+  const reading: Reading = { table, endedMs: Infinity };
   readings.set(key, reading);
   const onEnd = (): void => {
     reading.endedMs = performance.now();
-    setTimeout(forget, KEEP_MS, key, new WeakRef(reading)).unref();
+    reading.expiry = setTimeout(() => readings.delete(key), KEEP_MS).unref();
   };
   table.then(onEnd, onEnd);
   return table;
-}
-
-function forget(key: string, reading: WeakRef<Reading>): void {
-  if (readings.get(key) === reading.deref()) readings.delete(key);
 }
