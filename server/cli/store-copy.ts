@@ -95,10 +95,10 @@ async function restoreFrom(
   if (missing.length > 0) throw new InputError(`There is no station ${named(missing)} in ${source}.`);
   await place.change(
     async (store) => {
+      await requireStopped(store, found.stations);
       const losses = await lossesIn(store, found);
       if (losses.length > 0) say(`This ${flags.yes ? 'replaces' : 'would replace'} in ${store.label}:`);
       for (const loss of losses) say(`  ${loss}`);
-      await requireStopped(store, found.stations);
       if (losses.length > 0) requireYes(flags);
       const tally = new Tally();
       await takeIn(store, tallied(read(), tally, 'Copying'));

@@ -45,27 +45,30 @@ async function carryOut(
   flags: StoreFlags,
   { plan, needsStopped }: Deletion,
 ): Promise<void> {
-  const show = async (contents: StoreContents): Promise<Step[]> => {
+  const findSteps = async (contents: StoreContents): Promise<Step[]> => {
     const steps: Step[] = [];
     for (const station of chooseStations(wanted, await contents.stationIds(), contents.label)) {
       const step = await plan(contents, station);
       if (step) steps.push(step);
     }
+    return steps;
+  };
+  const show = (contents: StoreContents, steps: Step[]): Step[] => {
     if (steps.length === 0) say(`There is nothing of that kind to delete in ${contents.label}.`);
     else say(`This ${flags.yes ? 'deletes' : 'would delete'} from ${contents.label}:`);
     for (const { description } of steps) say(`  ${description}`);
     return steps;
   };
   const place = await StorePlace.of(flags);
-  if (!flags.yes) return (await place.read(show)).length > 0 ? requireYes(flags) : undefined;
+  if (!flags.yes) {
+    const steps = await place.read(async (contents) => show(contents, await findSteps(contents)));
+    return steps.length > 0 ? requireYes(flags) : undefined;
+  }
   await place.change(async (store) => {
-    const steps = await show(store);
-    if (needsStopped)
-      await requireStopped(
-        store,
-        steps.map(({ station }) => station),
-      );
-    for (const step of steps) await step.run(store);
+    const steps = await findSteps(store);
+    const stations = steps.map(({ station }) => station);
+    if (needsStopped) await requireStopped(store, stations);
+    for (const step of show(store, steps)) await step.run(store);
     if (steps.length > 0) say('Done.');
   });
 }
