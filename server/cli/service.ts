@@ -17,7 +17,7 @@ import { DEFAULT_RETENTION_MS, type Store } from '../store/store.js';
 import { startWebServer } from '../web/server.js';
 import { iriFolderOf } from './iri-options.js';
 import { createLog } from './log.js';
-import { tuneForStreams } from './v8-tuning.js';
+import { tuneForStreams, tuneForViewers } from './v8-tuning.js';
 
 const SHUTDOWN_LIMIT_MS = 8000;
 
@@ -41,6 +41,7 @@ export async function startService({
   reload,
 }: ServiceOptions): Promise<string> {
   tuneForStreams();
+  if (config.role !== 'ingest') tuneForViewers();
   const log = createLog(config.log_level);
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });
