@@ -15,6 +15,8 @@ const START_MS = Date.parse(`${SIMULATED_DATE}T12:00:00Z`);
 const CLIENTS_PER_STATION = 2;
 /** Sent fast and not measured, so that every size is measured with its code compiled. For one station, 3 hours' worth. */
 const WARM_UP_EPOCHS = Number(process.env.BENCH_WARM_UP ?? 12_000);
+/** Sends the warm-up at 2,000 epochs a second whatever the worker manages, so that the run begins with a backlog. */
+const IS_RUSHED = process.env.BENCH_RUSH === '1';
 const SETTLING_SECONDS = 10;
 /** These hold every periodic job: filter updates, checkpoints, thinning and a round of all ephemerides. */
 const USUAL_SECONDS = 120;
@@ -45,7 +47,13 @@ function warmUp(stationCount: number) {
 }
 
 async function until(condition: () => boolean, limitMs: number) {
-  for (const deadline = Date.now() + limitMs; !condition() && Date.now() < deadline;) await sleep(50);
+  for (const deadline = Date.now() + limitMs; !condition() && Date.now() < deadline;) await sleep(10);
+}
+
+async function metric(url: string, name: string) {
+  const lines = (await (await fetch(`${url}/metrics`)).text()).split('\n');
+  const series = lines.filter((line) => new RegExp(`^ionowatch_${name}[ {]`).test(line));
+  return series.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
 }
 
 function percentiles(latencies: number[]) {
@@ -92,7 +100,9 @@ async function run(count: number, measuredSeconds: number) {
   try {
     const latencies: number[] = [];
     let outOfOrder = 0;
-    await until(() => connected >= count, 15_000);
+    let warmUpSamples = 0;
+    let lateUntilSecond = 0;
+    await until(() => connected >= count, 60_000);
     for (let client = 0; client < count * CLIENTS_PER_STATION; client++) {
       const { name, sentMs } = stations[client % count];
       const socket = new WebSocket(`${web.url.replace('http', 'ws')}/ws`, { skipUTF8Validation: true });
@@ -102,10 +112,12 @@ async function run(count: number, measuredSeconds: number) {
         // Only the head is read: real clients parse on their own machines.
         const time = /^\{"type":"sample".*?"time":"([^"]+)"/.exec(data.toString('latin1', 0, 120))?.[1];
         const second = time ? (Date.parse(time) - START_MS) / 1000 : -1;
-        if (second < 0) return;
+        if (second < 0) return void (warmUpSamples += Number(time !== undefined));
         if (second !== next) outOfOrder++;
         next = second + 1;
-        latencies.push(arrivedMs - sentMs[seconds.length - measuredSeconds + second]);
+        const latencyMs = arrivedMs - sentMs[seconds.length - measuredSeconds + second];
+        latencies.push(latencyMs);
+        if (latencyMs > SATURATED_P99_MS) lateUntilSecond = Math.max(lateUntilSecond, next);
       });
       sockets.push(socket);
       await once(socket, 'open');
@@ -119,6 +131,11 @@ async function run(count: number, measuredSeconds: number) {
       if (second === 0) cpuBefore = Object.values(pids).map(cpuSeconds);
       releases[index]();
       dueMs += second < -SETTLING_SECONDS ? Math.max(1, count / 2) : 1000;
+      if (second < -SETTLING_SECONDS && !relay && !IS_RUSHED) {
+        // An epoch that is 30 s from the last costs over twice a usual one, and no network sends those so fast.
+        await until(() => warmUpSamples >= (index - 1) * sockets.length, 30_000);
+        dueMs = Math.max(dueMs, performance.now());
+      }
       if (relay) {
         // It is warmed up with the same epochs, and then runs half a second out of step with the product.
         if (second >= -SETTLING_SECONDS) await sleep(dueMs - 500 - performance.now());
@@ -140,6 +157,9 @@ async function run(count: number, measuredSeconds: number) {
       lost: expected - latencies.length,
       unordered: outOfOrder,
       ...percentiles(latencies),
+      'over 1 s until s': lateUntilSecond,
+      maps: await metric(ingest.url, 'maps_total'),
+      'said overloaded': ingest.output().includes('overloaded'),
       'ingest MB': round(residentMb(pids.ingest, 'VmHWM')),
       'web MB': round(residentMb(pids.web, 'VmHWM')),
       ...Object.fromEntries(cpu),
@@ -151,17 +171,21 @@ async function run(count: number, measuredSeconds: number) {
   }
 }
 
-/** Latency runs from handing an epoch's bytes to the caster's socket until a client has the message. */
+/**
+ * Latency runs from handing an epoch's bytes to the caster's socket until a client has the message.
+ * `BENCH_STATIONS=500,1500` runs only those sizes, and `BENCH_SECONDS` sets their length.
+ */
 export async function benchNetwork() {
   if (!findProgram('redis-server')) return console.log('Skipped: needs redis-server.');
   // Or this process's own collections would count as the product's latency.
   tuneForStreams();
   const chosen = process.env.BENCH_STATIONS?.split(',').map(Number);
   const rows = [];
-  for (const count of chosen ?? [1, 50, 500, 1000, 1500, 2000, 3000]) {
+  for (const count of chosen ?? [1, 50, 500, 1000, 1500, 2000]) {
     console.error(`${count} simulated stations…`);
     const row = await run(count, secondsFor(count));
     rows.push(row);
+    console.error(JSON.stringify(row));
     if (row.lost > 0 || row['p99 ms'] > SATURATED_P99_MS) break;
   }
   console.table(rows);
