@@ -48,12 +48,12 @@ export async function addApi(app: FastifyInstance, context: ApiContext): Promise
 }
 
 function addRoutes(api: Api, context: ApiContext): void {
-  const { settings, webhooks, budget, metrics } = context;
+  const { settings, webhooks } = context;
   api.setValidatorCompiler(validatorCompiler);
   // The tests hold answers to their schemas. Checking each one again would cost more than making it.
   api.setSerializerCompiler(() => (body) => JSON.stringify(body));
 
-  queueBulkAnswers(api, budget, metrics);
+  queueBulkAnswers(api, context);
 
   api.get('/openapi.json', { config: { access: 'public' }, schema: { hide: true } }, () => api.swagger());
   api.get(

@@ -1,10 +1,9 @@
 /** Answers that can be large: each waits for room in the memory budget, streams, and ends with its caller. */
 import { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { type MemoryBudget, STREAM_BYTES } from '../memory-budget.js';
-import type { WebMetrics } from '../metrics.js';
+import { STREAM_BYTES } from '../memory-budget.js';
 import { Refusal } from '../refusal.js';
-import type { Api } from './context.js';
+import type { Api, ApiContext } from './context.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -35,7 +34,7 @@ export function endOf(reply: FastifyReply): AbortSignal {
   return controller.signal;
 }
 
-export function queueBulkAnswers(api: Api, budget: MemoryBudget, metrics: WebMetrics): void {
+export function queueBulkAnswers(api: Api, { budget, metrics, settings }: ApiContext): void {
   api.addHook('preHandler', (request, reply, done) => {
     const { bulk } = request.routeOptions.config;
     if (!bulk) return done();
@@ -52,9 +51,12 @@ export function queueBulkAnswers(api: Api, budget: MemoryBudget, metrics: WebMet
         socket.destroy();
       },
     };
+    // The silence of a caller that waits its turn is not its fault.
+    socket.setTimeout(0);
     const answer = (): Promise<void> =>
       new Promise((resolve) => {
         signal.addEventListener('abort', () => resolve());
+        socket.setTimeout(settings.limits.idle_seconds * 1000);
         done();
       });
     budget.run(claim, answer).catch(done);
