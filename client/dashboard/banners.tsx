@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { countOf, formatClock, formatDuration, formatZone } from '../text/format.js';
+import { formatClock, formatDuration, formatZone } from '../text/format.js';
 import type { Tone } from '../text/status.js';
 import { useDashboard } from './context.js';
 
@@ -49,18 +49,15 @@ export function ConnectionBanner(): VNode | null {
 export function TroubleBanners(): VNode | null {
   const { connection, network } = useDashboard();
   if (!connection.isLive) return null;
-  const late = [...network.stations.values()].filter(({ overload }) => overload);
+  const overload = [...network.stations.values()].find((station) => station.overload)?.overload;
   return (
     <>
       {connection.storeTrouble && (
         <Banner title="Data is not being stored.">{connection.storeTrouble}</Banner>
       )}
-      {late.length > 0 && (
-        <Banner
-          title={`Ingest is overloaded: ${countOf(late.length, 'station')} may be late.`}
-          tone="warning"
-        >
-          {late[0].overload}
+      {overload && (
+        <Banner title="Running late." tone="warning">
+          {overload}
         </Banner>
       )}
     </>

@@ -64,12 +64,15 @@ export function colorScale(quantity: Quantity, leastVtec: number, largestVtec: n
   return { quantity, ...limits, rgbOf, colorOf: (value) => `rgb(${rgbOf(value).join(' ')})` };
 }
 
-export function ColorKey({ scale: { quantity, bottom, top } }: { scale: ColorScale }): VNode {
+/** `isClipped` if values beyond the top are shown in its colour. */
+export function ColorKey({ scale, isClipped }: { scale: ColorScale; isClipped?: boolean }): VNode {
+  const { quantity, bottom, top } = scale;
   return (
     <span class="color-key">
       {bottom}
       <i style={{ background: `linear-gradient(to right, ${STOPS[quantity].join()})` }} />
-      {top} {UNITS[quantity]}
+      {top}
+      {isClipped && '+'} {UNITS[quantity]}
     </span>
   );
 }

@@ -1,11 +1,12 @@
 /** A layer of the network's map as a picture: smooth, with contours, and fading where it is less certain. No DOM. */
 import type { MapGrid, NetworkMap } from '../../shared/map.js';
+import type { Place } from '../../shared/protocol.js';
 import type { ColorScale, Quantity } from './color-scale.js';
 import type { Projection, Size } from './viewport.js';
 
 const OPACITY = { certain: 0.94, uncertain: 0.2 };
 /** Multiples of the map's own best uncertainty, between which it fades. */
-const FADE = { from: 1.15, to: 3 };
+const FADE = { from: 1.1, to: 2.3 };
 const BEST_SHARE = 0.1;
 const CONTOUR_DARKENING = 0.3;
 
@@ -68,18 +69,13 @@ export class Field {
     this.opacities = quantity === 'vtec' ? certainties(map) : this.values.map(() => OPACITY.certain);
   }
 
-  /** The least and largest value in the frame; infinite if it shows none. */
-  extent(projection: Projection): [number, number] {
+  /** The least and largest value at the places that count; infinite if there is none. */
+  extent(counts: (place: Place) => boolean): [number, number] {
     const { south, west, step, columns } = this.map.grid;
     let [least, largest] = [Infinity, -Infinity];
     this.values.forEach((value, node) => {
       if (!(value < least || value > largest) || this.mask[node] < 0.9) return;
-      if (
-        !projection.shows({
-          lat: south + Math.floor(node / columns) * step,
-          lon: west + (node % columns) * step,
-        })
-      )
+      if (!counts({ lat: south + Math.floor(node / columns) * step, lon: west + (node % columns) * step }))
         return;
       [least, largest] = [Math.min(least, value), Math.max(largest, value)];
     });

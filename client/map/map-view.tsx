@@ -8,7 +8,7 @@ import { Chip } from '../chart/reading.js';
 import type { MapFeed } from '../data/map-feed.js';
 import type { StationRow } from '../data/station-row.js';
 import { formatDateTime, formatDuration, type TimeZone } from '../text/format.js';
-import { ColorKey, colorScale, type Quantity, UNITS } from './color-scale.js';
+import { ColorKey, type Quantity, UNITS } from './color-scale.js';
 import { Field } from './field.js';
 import { MapButton } from './map-button.js';
 import { MapTip } from './map-tip.js';
@@ -16,6 +16,7 @@ import { paintEarth } from './paint-earth.js';
 import { paintStations, piercePoints } from './paint-stations.js';
 import { TimeBar } from './time-bar.js';
 import { useGestures } from './use-gestures.js';
+import { useMapScale } from './use-map-scale.js';
 import {
   areaAround,
   frameArea,
@@ -67,21 +68,19 @@ export function MapView(props: MapViewProps): VNode {
   const field = useMemo(() => map && new Field(map, quantity), [map, quantity]);
   const points = isPast ? [] : piercePoints(placed, quantity, map);
 
-  // While the past is shown the scale only widens, so that one colour is one value from frame to frame.
-  const extent = useRef([Infinity, -Infinity]);
-  let [least, largest] = useMemo(() => field?.extent(projection) ?? [Infinity, -Infinity], [field, frame]);
-  if (least > largest)
-    for (const { value } of points) [least, largest] = [Math.min(least, value), Math.max(largest, value)];
-  if (isPast) [least, largest] = [Math.min(least, extent.current[0]), Math.max(largest, extent.current[1])];
-  if (quantity === 'vtec') extent.current = [least, largest];
-  const scale = colorScale(quantity, least, largest);
+  const inView = positions.filter((position) => projection.shows(position));
+  const { scale, isClipped } = useMapScale({ field, points, quantity, projection, inView, isPast });
 
   // Recordings are lit by the Sun of their own day.
   const isRecorded = placed.length > 0 && placed.every(({ station }) => station.recorded);
-  const recordedMs = Math.max(...placed.map(({ station }) => Date.parse(station.latest?.time ?? '') || 0), 0);
-  const presentMs = isRecorded && recordedMs > 0 ? recordedMs : nowMs;
+  const newestMs = Math.max(...placed.map(({ station }) => Date.parse(station.latest?.time ?? '') || 0), 0);
+  const presentMs = isRecorded && newestMs > 0 ? newestMs : nowMs;
   const timeMs = map?.timeMs ?? feed.chosenMs ?? Math.floor(presentMs / MINUTE_MS) * MINUTE_MS;
   const isStale = map !== null && !isPast && presentMs - map.timeMs > STALE_MS;
+
+  // A map that is only as late as the stations' own data is the best that there is, and keeps its colours.
+  const isLeftBehind =
+    isStale && (newestMs - map.timeMs > 3 * STALE_MS || !placed.some(({ condition }) => condition.isCurrent));
 
   useLayoutEffect(() => {
     paintEarth(cleared(earth.current!, size), {
@@ -115,11 +114,11 @@ export function MapView(props: MapViewProps): VNode {
   const { probe, handlers } = useGestures(projection, setChosen, pick);
   const { viewport } = projection;
   const zoomBy = (factor: number) => () => setChosen({ ...viewport, zoom: viewport.zoom * factor });
-  const outside = positions.filter((position) => !projection.shows(position)).length;
+  const outside = positions.length - inView.length;
   const pointed = probe ? rowAt(probe.pixel) : undefined;
   return (
     <div class="map-view">
-      <div class="map" data-stale={isStale}>
+      <div class="map" data-stale={isLeftBehind}>
         <canvas ref={earth} class="map-earth" aria-hidden="true" />
         <canvas
           ref={marks}
@@ -155,7 +154,7 @@ export function MapView(props: MapViewProps): VNode {
       </div>
       <TimeBar feed={feed} zone={zone} />
       <div class="map-key">
-        <ColorKey scale={scale} />
+        <ColorKey scale={scale} isClipped={isClipped} />
         {map && quantity === 'vtec' && (
           <span>
             Lines every {scale.interval} {UNITS.vtec}; fainter is less certain

@@ -1,12 +1,12 @@
 import { geoCircle, geoEquirectangular, geoGraticule, geoPath, type GeoPermissibleObjects } from 'd3-geo';
 import { feature, mesh } from 'topojson-client';
 import atlas from 'world-atlas/land-110m.json';
+import { magneticEquator } from '../../shared/magnetic-field.js';
 import { subsolarPoint } from '../../shared/sky.js';
 import type { UnixMs } from '../../shared/units.js';
 import type { Look } from '../chart/look.js';
 import type { ColorScale } from './color-scale.js';
 import type { Field } from './field.js';
-import { MAGNETIC_EQUATOR } from './magnetic-equator.js';
 import type { Projection } from './viewport.js';
 
 export interface EarthScene {
@@ -28,7 +28,7 @@ const topology = atlas as unknown as Parameters<typeof feature>[0];
 const LAND = outline(feature(topology, topology.objects.land));
 const COASTS = outline(mesh(topology));
 const GRATICULES = [30, 10].map((step) => outline(geoGraticule().step([step, step])()));
-const EQUATOR = outline({ type: 'LineString', coordinates: MAGNETIC_EQUATOR });
+const EQUATOR = outline({ type: 'LineString', coordinates: magneticEquator(2026) });
 
 /** The field is smooth, so on a large screen it is enlarged rather than worked out for every pixel. */
 const MAX_FIELD_PIXELS = 600_000;

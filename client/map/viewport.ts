@@ -26,7 +26,7 @@ const FILLING_STRETCH = 1.3;
 /** Stations in the same or neighbouring cells of this size are one cluster. */
 const CLUSTER_CELL: Degrees = 12;
 
-export const wrapLongitude = (lon: Degrees): Degrees => lon - 360 * Math.round(lon / 360);
+const wrapLongitude = (lon: Degrees): Degrees => lon - 360 * Math.round(lon / 360);
 
 /** Between places and the pixels of a frame. It keeps the map from being dragged or zoomed out of that frame. */
 export class Projection {
@@ -83,6 +83,9 @@ export function frameArea({ south, north, west, east }: MapArea, { width, height
   const zoom = Math.min(360 / (east - west), (360 * height) / width / stretch / (north - south));
   return { lat, lon: zoom > 1.1 ? (west + east) / 2 : 0, zoom: zoom > 1.1 ? zoom : 1, stretch };
 }
+
+export const isInside = ({ south, north, west, east }: MapArea, { lat, lon }: Place): boolean =>
+  lat >= south && lat <= north && Math.abs(wrapLongitude(lon - (west + east) / 2)) <= (east - west) / 2;
 
 /** Holds the stations with their pierce points. */
 export function areaAround(places: Place[]): MapArea {

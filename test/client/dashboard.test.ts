@@ -1,5 +1,5 @@
 import { readFile, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { AxeBuilder } from '@axe-core/playwright';
 import type { Locator, Page } from 'playwright-core';
 import { expect, it } from 'vitest';
@@ -11,7 +11,7 @@ import { DATE, eventually, rig, START_MS } from '../e2e/rig.js';
 import { parseCsv, writeConfig } from '../support/cli.js';
 import { describeWith, referencePath } from '../support/needs.js';
 import { scratchFolder } from '../support/scratch.js';
-import { drawnLine, shownTime, startNetwork, useBrowser } from './pages.js';
+import { drawnLine, listen, shownTime, startNetwork, useBrowser } from './pages.js';
 
 const button = (page: Page | Locator, name: string) => page.getByRole('button', { name, exact: true });
 
@@ -236,6 +236,33 @@ describeWith(['chromium'], 'the dashboard', () => {
 
 describeWith(['chromium', 'reference data'], 'the models on the chart', () => {
   const open = useBrowser();
+
+  it('fetches the IRI files at the click of an admin, says why not, and then draws the model', async (context) => {
+    let isDown = true;
+    const mirror = await listen(context, async ({ url }, response) => {
+      const file = isDown
+        ? null
+        : await readFile(referencePath(`iri/data/${basename(url!)}`)).catch(() => null);
+      response.writeHead(file ? 200 : 404).end(file);
+    });
+    const env = { IONOWATCH_IRI_MIRROR: mirror.url };
+    const { network, server } = await startNetwork(
+      context,
+      [{ id: 'HYDE' }],
+      { admin_token: 'touch' },
+      {},
+      env,
+    );
+    network.send(10, 30);
+    expect((await fetch(`${server.url}/api/v1/iri/fetch`, { method: 'POST' })).status).toBe(401);
+    const { page } = await open(context, `${server.url}/?overlays=nequick#admin=touch`);
+    await button(page, 'Fetch the IRI files').click();
+    await page.getByRole('alert').getByText('404').waitFor();
+    isDown = false;
+    await button(page, 'Fetch the IRI files').click();
+    await page.locator('.legend').getByText('IRI NeQuick').waitFor();
+    expect(await page.locator('.chart-note').count()).toBe(0);
+  });
 
   it('overlays the three topsides that the API gives, with the differences, in the embed too', async (context) => {
     const { network, server } = await startNetwork(context, [{ id: 'HYDE' }], {

@@ -8,8 +8,11 @@ import { drawnLine, hostSite, shownTime, startNetwork, useBrowser } from './page
 
 const built = (path: string) => readFileSync(new URL(`../../dist/client/${path}`, import.meta.url));
 
-it('keeps embed.js within 90 kB gzipped', () => {
-  expect(gzipSync(built('embed.js')).length).toBeLessThanOrEqual(90_000);
+it.each([
+  ['embed.js', 90],
+  ['embed-map.js', 65],
+])('keeps %s within %i kB gzipped', (file, kilobytes) => {
+  expect(gzipSync(built(file)).length).toBeLessThanOrEqual(kilobytes * 1000);
 });
 
 it('ships the licences of what is bundled', () => {
@@ -44,7 +47,7 @@ describeWith(['chromium'], 'the embed', () => {
         <script src="${server.url}/embed.js"></script>
         <iono-chart id="a" station="A" range="1h" theme="dark" style="width: 600px"></iono-chart>
         <iono-chart id="b" station="A" range="15m" theme="light" panes="stec"></iono-chart>
-        <iono-chart id="c" station="NOPE" range="1y"></iono-chart>
+        <iono-chart id="c" station="NOPE" range="9y"></iono-chart>
         <script src="${server.url}/embed.js"></script>`,
     );
     const { page, errors, requests } = await open(context, 'about:blank');
@@ -59,7 +62,7 @@ describeWith(['chromium'], 'the embed', () => {
     await eventually(() => drawnLine(b)).toEqual({ stretches: 1, share: expect.closeTo(1, 1) });
     expect(await a.locator('strong').innerText()).toBe(name);
     expect(await a.getByRole('link', { name: 'TradingView' }).isVisible()).toBe(true);
-    await c.getByText('Ignored range="1y"').waitFor();
+    await c.getByText('Ignored range="9y"').waitFor();
     await c.getByText('NOPE').waitFor();
 
     const styleOf = (selector: string) =>

@@ -1,7 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { colorScale } from '../../client/map/color-scale.js';
 import { Field } from '../../client/map/field.js';
-import { MAGNETIC_EQUATOR } from '../../client/map/magnetic-equator.js';
 import { readMapOptions } from '../../client/map/options.js';
 import { areaAround, frameArea, mainCluster, Projection } from '../../client/map/viewport.js';
 import type { NetworkMap } from '../../shared/map.js';
@@ -82,12 +81,4 @@ it("reads the element's attributes, and names those that it cannot", () => {
     expect.stringContaining('place="Delhi"'),
     expect.stringContaining('area="30,0,10,20"'),
   ]);
-});
-
-it.each([
-  ['Jicamarca', -11.95, -76.87],
-  ['Tirunelveli', 8.7, 77.8],
-])('has the magnetic equator pass near the equatorial observatory at %s', (_, lat, lon) => {
-  const [, equatorLat] = MAGNETIC_EQUATOR.find(([lineLon]) => Math.abs(lineLon - lon) <= 2.5)!;
-  expect(Math.abs(equatorLat - lat)).toBeLessThan(2);
 });

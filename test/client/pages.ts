@@ -25,6 +25,7 @@ export async function startNetwork(
   stations: { id: string; name?: string }[],
   config = {},
   simulation = {},
+  env = {},
 ) {
   const { network: simulate, serve } = rig(context);
   const network = await simulate(
@@ -33,7 +34,7 @@ export async function startNetwork(
   );
   const entries = stations.map((station) => ({ source: network.url(station.id), ...station }));
   const args = ['--config', writeConfig({ date: DATE, stations: entries, ...config })];
-  const server = await serve(args);
+  const server = await serve(args, env);
   await network.connected();
   return { network, server, args };
 }
@@ -61,7 +62,7 @@ export const drawnLine = (scope: Page | Locator) =>
       return { stretches: stretches.length, share: stretches.join('').length / width };
     });
 
-async function listen({ onTestFinished }: TestContext, listener: RequestListener) {
+export async function listen({ onTestFinished }: TestContext, listener: RequestListener) {
   const server = createServer(listener);
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close().closeAllConnections());

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { EMBED_DEFAULTS } from '../../client/chart/options.js';
 import { overridesOf } from '../../client/dashboard/alerts/rule-fields.js';
-import { embedSnippets } from '../../client/dashboard/station/embed-snippets.js';
+import { embedSnippets } from '../../client/dashboard/embed-snippets.js';
 import { readView, writeView } from '../../client/dashboard/view.js';
 import { formatNumber, formatSigned } from '../../client/text/format.js';
 import { conditionOf } from '../../client/text/status.js';

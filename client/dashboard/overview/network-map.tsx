@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useEffect, useLayoutEffect } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
 import { isoTime } from '../../../shared/units.js';
 import type { MapFeed } from '../../data/map-feed.js';
 import type { StationRow } from '../../data/station-row.js';
@@ -7,9 +7,11 @@ import { useChanges } from '../../data/changes.js';
 import { MapView } from '../../map/map-view.js';
 import { Icon } from '../../ui/icon.js';
 import { useDashboard } from '../context.js';
+import { EmbedDialog } from '../embed-dialog.js';
 import { saveFile } from '../save-file.js';
 import { Problem, useAction } from '../ui/action.js';
 import { ColorChoice } from '../ui/color-choice.js';
+import { IconButton } from '../ui/controls.js';
 import { Card } from '../ui/layout.js';
 import { pageChange } from '../view.js';
 
@@ -18,6 +20,7 @@ const ADDRESS_DELAY_MS = 300;
 
 export function NetworkMap({ feed, rows }: { feed: MapFeed; rows: StationRow[] }): VNode {
   const { connection, view, theme, nowMs, navigate } = useDashboard();
+  const [isEmbedding, setIsEmbedding] = useState(false);
   const saving = useAction();
   useChanges(feed.changes);
   useLayoutEffect(() => {
@@ -51,12 +54,14 @@ export function NetworkMap({ feed, rows }: { feed: MapFeed; rows: StationRow[] }
           IONEX
         </button>
       )}
+      <IconButton icon="code" label="Embed the map" onClick={() => setIsEmbedding(true)} />
       <ColorChoice />
     </div>
   );
   return (
     <Card title="Map" class="map-card" aside={tools}>
       <Problem action={saving} />
+      {isEmbedding && <EmbedDialog onClose={() => setIsEmbedding(false)} />}
       <MapView
         feed={feed}
         rows={rows}

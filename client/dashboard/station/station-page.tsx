@@ -18,7 +18,7 @@ import { Icon, type IconName } from '../../ui/icon.js';
 import { Card, Empty, Notice } from '../ui/layout.js';
 import { pageChange } from '../view.js';
 import { ChartToolbar } from './chart-toolbar.js';
-import { EmbedDialog } from './embed-dialog.js';
+import { EmbedDialog } from '../embed-dialog.js';
 import { ExportDialog } from './export-dialog.js';
 import { Calibration, StreamHealth } from './health.js';
 import { linksWithShell } from './links.js';

@@ -1,20 +1,25 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import { useDashboard } from '../context.js';
-import { Dialog } from '../ui/dialog.js';
-import { fixedRange } from '../view.js';
-import { embedSnippets } from './embed-snippets.js';
+import { useDashboard } from './context.js';
+import { Dialog } from './ui/dialog.js';
+import { fixedRange } from './view.js';
+import { embedSnippets, mapSnippets } from './embed-snippets.js';
 
-export function EmbedDialog({ id, onClose }: { id: string; onClose(): void }): VNode {
+/** For a station's chart, or without an `id` for the map. */
+export function EmbedDialog({ id, onClose }: { id?: string; onClose(): void }): VNode {
   const { connection, view, tokens } = useDashboard();
   const options = { ...view.options, range: fixedRange(view.options) };
-  const { element, frame } = embedSnippets(connection.api.base, id, options, tokens.read !== null);
+  const [server, needsToken] = [connection.api.base, tokens.read !== null];
+  const { element, frame } = id
+    ? embedSnippets(server, id, options, needsToken)
+    : mapSnippets(server, view, needsToken);
   return (
-    <Dialog title="Embed this chart" isWide onClose={onClose}>
+    <Dialog title={`Embed this ${id ? 'chart' : 'map'}`} isWide onClose={onClose}>
       <p class="muted">
-        Both show the live chart with the range, theme, comparisons and panes that are chosen now.
-        {tokens.read !== null &&
-          ' Put the read token in place of READ_TOKEN; whoever can see the page can read it.'}
+        {id
+          ? 'Both show the live chart with the range, theme, comparisons and panes that are chosen now.'
+          : 'Both show the live map with the layer, theme and place that are chosen now.'}
+        {needsToken && ' Put the read token in place of READ_TOKEN; whoever can see the page can read it.'}
       </p>
       <Snippet
         title="In a web page"

@@ -1,0 +1,75 @@
+import { type ChartOptions, EMBED_DEFAULTS, writeOptions } from '../chart/options.js';
+import { queryText, type View } from './view.js';
+
+const escapeAttribute = (text: string): string =>
+  text.replaceAll('&', '&amp;').replaceAll('"', '&quot;').replaceAll('<', '&lt;');
+
+const HEIGHT_PIXELS = { chart: 360, pane: 110, map: 520 };
+
+export interface Snippets {
+  element: string;
+  frame: string;
+}
+
+interface Embed {
+  tag: string;
+  script: string;
+  page: string;
+  title: string;
+  settings: [string, string][];
+  height: number;
+  /** Whether the element needs to be told its height. */
+  isTall: boolean;
+}
+
+/** A token is only ever a placeholder. */
+function snippetsOf(server: URL, embed: Embed, needsToken: boolean): Snippets {
+  const { tag, script, page, title, height } = embed;
+  const settings = embed.settings.concat(needsToken ? [['token', 'READ_TOKEN']] : []);
+  const attributes = settings.map(([name, value]) => `${name}="${escapeAttribute(value)}"`);
+  if (embed.isTall) attributes.push(`style="height: ${height}px"`);
+  const address = (path: string): string => escapeAttribute(new URL(path, server).href);
+  return {
+    element: `<script src="${address(script)}"></script>\n<${tag} ${attributes.join(' ')}></${tag}>`,
+    frame: `<iframe src="${address(`${page}?${queryText(settings)}`)}" title="${escapeAttribute(title)}" width="100%" height="${height}" style="border: 0"></iframe>`,
+  };
+}
+
+/** Markup that shows a station as it is shown now. */
+export function embedSnippets(
+  server: URL,
+  station: string,
+  options: ChartOptions,
+  needsToken: boolean,
+): Snippets {
+  const embed: Embed = {
+    tag: 'iono-chart',
+    script: 'embed.js',
+    page: 'embed',
+    title: `VTEC at ${station}`,
+    settings: [
+      ['station', station],
+      ['range', options.range],
+      ...writeOptions(options, { ...EMBED_DEFAULTS, range: options.range }),
+    ],
+    height: HEIGHT_PIXELS.chart + HEIGHT_PIXELS.pane * options.panes.length,
+    isTall: options.panes.length > 0,
+  };
+  return snippetsOf(server, embed, needsToken);
+}
+
+export function mapSnippets(server: URL, { color, place, options }: View, needsToken: boolean): Snippets {
+  const settings: Embed['settings'] = [
+    ['color', color],
+    ['theme', options.theme],
+    ['time', options.time],
+  ];
+  if (place) settings.push(['place', `${place.lat},${place.lon}`]);
+  const embed = {
+    tag: 'iono-map',
+    script: 'embed-map.js',
+    page: 'embed/map',
+    title: 'Map of the ionosphere',
+  };
+  return snippetsOf(server, { ...embed, settings, height: HEIGHT_PIXELS.map, isTall: false }, needsToken);
+}
