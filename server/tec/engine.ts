@@ -181,7 +181,7 @@ export class TecEngine {
     const { method, mask } = this.settings;
     return new TrackedSky(
       this.settings,
-      orbits as unknown as EphemerisPool,
+      orbits,
       method === 'paper' ? mask : Math.min(mask, CALIBRATION_MASK),
     );
   }

@@ -1,1 +1,0 @@
-export { dipLatitude } from '../../shared/magnetic-field.js';
