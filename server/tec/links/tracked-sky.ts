@@ -1,4 +1,5 @@
 import type { Degrees, Tecu } from '../../../shared/units.js';
+import { BySatellite } from '../../gnss/by-satellite.js';
 import type { EphemerisPool } from '../../gnss/ephemeris-pool.js';
 import type { Horizon } from '../../gnss/geodesy.js';
 import type { Epoch } from '../../gnss/records.js';
@@ -25,9 +26,7 @@ const MAX_TRACKS = 600;
 export class TrackedSky {
   /** The last epoch had satellites to use, and none of them on two frequencies. */
   isSingleFrequency = false;
-  private readonly tracks = new Map<SatelliteId, Track>();
-  /** By place in the last epoch, which is where a satellite will be in the next. */
-  private readonly placed: (Track | null)[] = [];
+  private readonly tracks = new BySatellite<Track>();
   /** The links whose arcs go on into this epoch. The list is reused. */
   private readonly continued: Track[] = [];
   private time: GpsSeconds = NaN;
@@ -45,15 +44,12 @@ export class TrackedSky {
   update({ time, satellites }: Epoch, horizon: Horizon | null): Track[] {
     if (time < this.time) this.endArcs();
     if (time >= this.sweepDue || time < this.time) this.sweep(time);
-    const { placed } = this;
     let links: Track[] = [];
     let candidates = 0;
     let hasWildCode = false;
     for (let index = 0; index < satellites.length; index++) {
       const { satellite, signals, glonassChannel } = satellites[index];
-      if (index === placed.length || placed[index]?.satellite !== satellite)
-        placed[index] = this.tracks.get(satellite) ?? this.open(satellite);
-      const track = placed[index];
+      const track = this.tracks.at(index, satellite) ?? this.open(satellite);
       if (track === null) continue;
       track.seen = time;
       track.geometry.update(time, horizon, this.orbits);
@@ -75,7 +71,6 @@ export class TrackedSky {
 
   endArcs(): void {
     this.tracks.clear();
-    this.placed.length = 0;
   }
 
   pack(packer: Packer): void {
@@ -106,7 +101,6 @@ export class TrackedSky {
 
   private sweep(time: GpsSeconds): void {
     this.sweepDue = time + FORGET_SECONDS;
-    this.placed.length = 0;
     for (const track of this.tracks.values()) {
       if (time - track.seen > FORGET_SECONDS) this.tracks.delete(track.satellite);
     }
