@@ -1,39 +1,14 @@
-import { constants, existsSync } from 'node:fs';
-import { access, type FileHandle, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
-import { errorMessage } from '../../shared/errors.js';
+import { type FileHandle, open, rm } from 'node:fs/promises';
 import type { MapGrid, NetworkMap } from '../../shared/map.js';
 import type { UnixMs } from '../../shared/units.js';
 import { IONEX_END, IONEX_KINDS, IonexWriter, type MapOutline } from '../formats/ionex-writer.js';
-import { InputError } from '../input-error.js';
 import { VERSION } from '../version.js';
+import { onOut, type OutKind, replaceFile } from './out-file.js';
 
-async function onOut<Result>(work: () => Promise<Result>): Promise<Result> {
-  try {
-    return await work();
-  } catch (error) {
-    throw new InputError(`--out: ${errorMessage(error)}`);
-  }
-}
-
-/** The real path to write. A slip such as `--out *.rnx` must not destroy observations. */
-export function checkReplaceable(given: string): Promise<string> {
-  return onOut(async () => {
-    if (given === '') throw new Error('give the name of a file.');
-    const path = existsSync(given) ? await realpath(given) : given;
-    if (existsSync(path) && !(await isIonexOrEmpty(path)))
-      throw new Error(`${given} exists and is not an IONEX file, so it is left alone.`);
-    await access(dirname(path), constants.W_OK);
-    return path;
-  });
-}
-
-async function isIonexOrEmpty(path: string): Promise<boolean> {
-  if (!(await stat(path)).isFile()) return false;
-  const file = await open(path);
-  const { buffer, bytesRead } = await file.read(Buffer.alloc(80)).finally(() => file.close());
-  return bytesRead === 0 || buffer.includes('IONEX VERSION');
-}
+export const IONEX_OUT: OutKind = {
+  name: 'an IONEX file',
+  matches: (_, head) => head.includes('IONEX VERSION'),
+};
 
 /**
  * An IONEX file in the making. The header counts the maps and the RMS maps come last, so both kinds wait on disk,
@@ -77,17 +52,9 @@ export class IonexFile {
   }
 
   /** Replaces the file, whole or not at all. */
-  finish(): Promise<MapOutline[]> {
-    const partial = `${this.path}.${process.pid}.partial`;
-    return onOut(async () => {
-      try {
-        await writeFile(partial, this.text());
-        await rename(partial, this.path);
-        return this.outlines;
-      } finally {
-        await rm(partial, { force: true });
-      }
-    });
+  async finish(): Promise<MapOutline[]> {
+    await replaceFile(this.path, this.text());
+    return this.outlines;
   }
 
   private async *text(): AsyncGenerator<string | Buffer> {

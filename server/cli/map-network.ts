@@ -1,17 +1,20 @@
-import { MINUTE_MS, type Position, type UnixMs } from '../../shared/units.js';
+import { type Degrees, isoTime, MINUTE_MS, type Position, type UnixMs } from '../../shared/units.js';
 import type { Config } from '../config/schema.js';
 import { stationSpecs } from '../config/stations.js';
 import { InputError } from '../input-error.js';
 import { mapTimeAfter } from '../network/mapper.js';
+import { separation } from '../network/shell.js';
 import type { StationSample } from '../network/sighting.js';
 import { asStored } from '../store/record.js';
 import type { MeasuredSample } from '../tec/sample.js';
-import { type FileRun, fileRun, loadRunInputs } from './file-run.js';
-import type { Progress } from './progress.js';
+import { type FileRun, fileRun, loadRunInputs, type RunInputs } from './file-run.js';
 import { stationsFromArguments } from './source-arguments.js';
 
 /** A station with no VTEC after this much data is taken to be where it says, if it says. */
 const SETTLING_MS = 30 * MINUTE_MS;
+
+/** The grid has this much to spare around a station's links. */
+const MOVED: Degrees = 5;
 
 /** One station's files, and how far they have been read. */
 interface Reader {
@@ -22,7 +25,20 @@ interface Reader {
   lastMs: UnixMs;
   hasVtec: boolean;
   hasEnded: boolean;
+  /** Of its files. */
+  share: number;
+  /** Where it was when the grid was laid out. */
+  origin: Position | null;
 }
+
+const UNREAD = {
+  firstMs: Infinity,
+  lastMs: -Infinity,
+  hasVtec: false,
+  hasEnded: false,
+  share: 0,
+  origin: null,
+};
 
 /** Several stations' files, read side by side so that memory does not grow with their length. */
 export class FileNetwork {
@@ -30,7 +46,7 @@ export class FileNetwork {
 
   private constructor(
     private readonly readers: Reader[],
-    private readonly progress: Progress,
+    private readonly inputs: RunInputs,
   ) {}
 
   /** Reads only as far as it takes to know where the stations are. */
@@ -40,13 +56,15 @@ export class FileNetwork {
     if (config.position && entries.length > 1)
       throw new InputError(`--position is one station’s, but the files hold ${entries.length} stations.`);
     const readers = stationSpecs({ ...config, stations: [] }, entries).map(({ id }, index) => {
-      const run = fileRun(entries[index].source, config, inputs, { label: id });
-      const start = { firstMs: Infinity, lastMs: -Infinity, hasVtec: false, hasEnded: false };
-      return { id, run, batches: run.samples(), ...start };
+      const onProgress = (share: number): void => void (reader.share = share);
+      const run = fileRun(entries[index].source, config, inputs, { label: id, onProgress });
+      const reader: Reader = { id, run, batches: run.samples(), ...UNREAD };
+      return reader;
     });
-    const network = new FileNetwork(readers, inputs.progress);
+    const network = new FileNetwork(readers, inputs);
     while (!readers.every(isSettled)) await network.readOn(network.hindmost(readers.filter(isWanted)));
     network.checkStations();
+    for (const reader of readers) reader.origin = reader.run.station.tec.position;
     return network;
 
     /** The others keep pace, since their streams may hold the orbits that an unsettled one needs. */
@@ -82,6 +100,23 @@ export class FileNetwork {
     return this.read.splice(0);
   }
 
+  showProgress(timeMs: UnixMs): void {
+    this.inputs.progress.update(() => {
+      const share = this.readers.reduce((sum, reader) => sum + reader.share, 0) / this.readers.length;
+      return `Mapped up to ${isoTime(timeMs)}, ${Math.floor(100 * share)}% of the input read`;
+    });
+  }
+
+  close(): void {
+    const { navigation, progress } = this.inputs;
+    navigation.close();
+    progress.clear();
+    for (const { id, origin, run } of this.readers) {
+      if (origin && separation(origin, run.station.tec.position ?? origin) > MOVED)
+        progress.note(`warning: ${id} ends far from where it began, so the grid may not cover it.`);
+    }
+  }
+
   private get placed(): Reader[] {
     return this.readers.filter(({ run, lastMs }) => run.station.tec.position && lastMs > -Infinity);
   }
@@ -114,7 +149,7 @@ export class FileNetwork {
     } catch (error) {
       if (!(error instanceof InputError) || this.readers.length === 1 || reader.lastMs > -Infinity)
         throw error;
-      this.progress.note(`warning: ${reader.id} is left out. ${error.message}`);
+      this.inputs.progress.note(`warning: ${reader.id} is left out. ${error.message}`);
     }
     reader.hasEnded = true;
     return [];
@@ -132,7 +167,7 @@ export class FileNetwork {
     for (const reader of this.readers.filter(
       (other) => !placed.includes(other) && other.lastMs > -Infinity,
     )) {
-      this.progress.note(`warning: ${reader.id} is left out, since its position is not known.`);
+      this.inputs.progress.note(`warning: ${reader.id} is left out, since its position is not known.`);
       reader.hasEnded = true;
     }
   }

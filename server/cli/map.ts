@@ -7,9 +7,10 @@ import { InputError } from '../input-error.js';
 import { gridAround } from '../network/grid.js';
 import { mapTimeAfter, NetworkMapper } from '../network/mapper.js';
 import { parseNumber } from './arguments.js';
-import { checkReplaceable, IonexFile } from './map-file.js';
+import { IONEX_OUT, IonexFile } from './map-file.js';
 import { FileNetwork } from './map-network.js';
 import { addDownloadOptions, addMeasurementOptions } from './options.js';
+import { replaceablePath } from './out-file.js';
 import { tuneForFiles } from './v8-tuning.js';
 
 /** The whole Earth at 0.5° fits. */
@@ -55,7 +56,7 @@ async function writeMaps(files: string[], { out, step, grid: gridStep, ...flags 
   const config = await loadConfig(flags);
   if (config.method === 'paper')
     throw new InputError('A map needs calibrated links, which the method paper does not give.');
-  const path = await checkReplaceable(out);
+  const path = await replaceablePath(out, IONEX_OUT);
   const network = await FileNetwork.open(files, config);
   const grid = gridAround(network.positions, gridStep);
   checkSize(grid);
@@ -70,10 +71,12 @@ async function writeMaps(files: string[], { out, step, grid: gridStep, ...flags 
     if (timeMs > mapTimeAfter(network.endMs)) break;
     mapper.advanceTo(timeMs);
     const map = mapper.map(grid);
+    if (timeMs >= network.startMs) network.showProgress(timeMs);
     if (map) mappedMs = timeMs;
     if (map) await file.add(map);
     else if (timeMs - mappedMs <= MAX_EMPTY_MS) await file.addEmpty(timeMs, network.simulated);
   }
+  network.close();
   if (!file.hasValues) throw new InputError(whyNoMap(network, step));
   const maps = await file.finish();
   const span = `${isoTime(maps[0].timeMs)} to ${isoTime(maps[maps.length - 1].timeMs)}`;

@@ -7,7 +7,6 @@ import { SimulatedStation } from '../../server/simulator/station.js';
 import { isoTime } from '../../shared/units.js';
 import { positions, rmsDistance } from '../network/positioning.js';
 import { minute, START_MS } from '../network/simulated.js';
-import { eventually } from '../store/fixtures.js';
 import { runCli, startServer } from '../support/cli.js';
 import { describeWith, referencePath } from '../support/needs.js';
 import { convbin } from '../support/rtklib.js';
@@ -46,7 +45,9 @@ describe('ionowatch map', () => {
     onTestFinished(async () => void (await server.stop()));
     expect([code, stdout]).toEqual([0, expect.stringContaining('8 maps of simulated data at 1°')]);
     expect(readdirSync(dirname(out))).toEqual(['map.24i']);
-    await eventually(async () => expect((await server.get('map')).time).toBe(isoTime(minute(40))));
+    await expect
+      .poll(async () => (await server.get('map')).time, { timeout: 120_000, interval: 200 })
+      .toBe(isoTime(minute(40)));
     const range = `from=${isoTime(minute(0))}&to=${isoTime(minute(40))}`;
     const live = await (await fetch(`${server.url}/api/v1/map.ionex?${range}`)).text();
     const body = (text: string) => text.slice(text.indexOf('DESCRIPTION'));

@@ -1,12 +1,12 @@
 import { Registry } from 'prom-client';
-import { beforeAll, expect, it, onTestFinished } from 'vitest';
+import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { startMapRunner } from '../../server/ingest/map-runner.js';
 import type { StationSample } from '../../server/network/sighting.js';
 import { openEmbeddedStore } from '../../server/store/embedded/embedded-store.js';
 import type { StationLease, Store } from '../../server/store/store.js';
 import type { StationState } from '../../shared/station.js';
 import { DAY_MS } from '../../shared/units.js';
-import { claimed, closedAfterTest, eventually, recordingLog } from '../store/fixtures.js';
+import { claimed, closedAfterTest, recordingLog } from '../store/fixtures.js';
 import { mapAt, stateOf } from '../store/made-up.js';
 import { open, redisForTest } from '../store/redis-fixtures.js';
 import { describeWith } from '../support/needs.js';
@@ -40,11 +40,14 @@ function writerTo(store: Store) {
 
 const until = (count: number) => samples.filter(({ sample }) => sample.timeMs < minute(count));
 const mapped = (store: Store, count: number, kind: 'real' | 'simulated' = 'simulated') =>
-  eventually(async () => {
-    const map = await store.newestMap(kind);
-    expect(map?.timeMs).toBe(minute(count));
-    return map!;
-  });
+  vi.waitFor(
+    async () => {
+      const map = await store.newestMap(kind);
+      expect(map?.timeMs).toBe(minute(count));
+      return map!;
+    },
+    { timeout: 120_000 },
+  );
 
 it('maps real and simulated stations apart, whatever future the store holds a map of', async () => {
   const store = closedAfterTest(await openEmbeddedStore({ dataDir: null, log: recordingLog().log }));
