@@ -1,3 +1,4 @@
+import { BySatellite } from '../../gnss/by-satellite.js';
 import type { Epoch, SatelliteObservation, SignalObservation } from '../../gnss/records.js';
 import {
   carrierHz,
@@ -23,7 +24,6 @@ interface SignalTrack {
 }
 
 interface SatelliteTrack {
-  satellite: SatelliteId;
   glonassChannel: number | null;
   /** The number of the last epoch that had the satellite, and its place there. */
   epochNumber: number;
@@ -34,9 +34,7 @@ interface SatelliteTrack {
 
 /** Joins the messages of an epoch, and adds what needs earlier ones: loss of lock, rollovers and channels. */
 export class SignalTracker {
-  private readonly tracks = new Map<SatelliteId, SatelliteTrack>();
-  /** By place in the last epoch, which is where a satellite will be in the next. */
-  private readonly placed: SatelliteTrack[] = [];
+  private readonly tracks = new BySatellite<SatelliteTrack>();
   private epochNumber = 0;
 
   learnChannel(satellite: SatelliteId, channel: number): void {
@@ -53,14 +51,12 @@ export class SignalTracker {
 
   private addMessage(message: ObservationMessage, time: GpsSeconds, joined: SatelliteObservation[]): void {
     const { format, rank, satellites } = message;
-    const { placed, epochNumber } = this;
+    const { tracks, epochNumber } = this;
     for (let row = 0; row < satellites.length; row++) {
       const observation = satellites[row];
       const { signals } = observation;
       const place = joined.length;
-      if (place === placed.length || placed[place].satellite !== observation.satellite)
-        placed[place] = this.trackOf(observation.satellite);
-      const track = placed[place];
+      const track = tracks.at(place, observation.satellite) ?? this.trackOf(observation.satellite);
       if (observation.glonassChannel !== null) track.glonassChannel = observation.glonassChannel;
       if (track.epochNumber === epochNumber) {
         addToEarlier(track, joined[track.place], observation, message, time);
@@ -79,7 +75,7 @@ export class SignalTracker {
   private trackOf(satellite: SatelliteId): SatelliteTrack {
     let track = this.tracks.get(satellite);
     if (!track) {
-      track = { satellite, glonassChannel: null, epochNumber: 0, rank: 0, place: 0, signals: [] };
+      track = { glonassChannel: null, epochNumber: 0, rank: 0, place: 0, signals: [] };
       this.tracks.set(satellite, track);
     }
     return track;
