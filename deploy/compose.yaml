@@ -3,6 +3,8 @@
 x-ionowatch: &ionowatch
   build: ..
   restart: unless-stopped
+  # The last writes may take nearly the default of 10 s.
+  stop_grace_period: 20s
   depends_on: [redis]
   # The passwords and tokens that ionowatch.yaml names as ${NAME}, one NAME='value' a line. It may be empty.
   env_file: secrets.env

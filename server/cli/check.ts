@@ -3,7 +3,7 @@ import { Command } from 'commander';
 import { errorMessage } from '../../shared/errors.js';
 import { readCertificate } from '../config/certificate.js';
 import { deliverySettingsOf } from '../config/delivery-settings.js';
-import { configPathOf, type Flags } from '../config/flags.js';
+import { configPathOf, type Flags, hasVariables } from '../config/flags.js';
 import { configWarnings } from '../config/warnings.js';
 import { InputError } from '../input-error.js';
 import { loadBiasFiles, loadNavigationFiles } from '../pipeline/navigation-files.js';
@@ -25,6 +25,10 @@ async function check(given: string[], { connect, ...flags }: Flags): Promise<voi
   const namesConfig =
     flags.config === undefined && given.length === 1 && /^[^:]*\.(ya?ml|json)$/i.test(given[0]);
   if (namesConfig) flags.config = given[0];
+  if (given.length === 0 && Object.keys(flags).length === 0 && !hasVariables())
+    throw new InputError(
+      'Nothing to check. Give the configuration file, as in: ionowatch check ionowatch.yaml',
+    );
   const plan = await planService(namesConfig ? [] : given, flags);
   const warnings = configWarnings(plan.config, plan.stations);
   if (plan.stations.length === 0 && plan.config.role !== 'web') warnings.push('No station is configured.');

@@ -50,7 +50,7 @@ const mailbox = z
 const IMPLICIT_TLS_PORT = 465;
 const DEFAULT_SMTP_PORTS = { starttls: 587, implicit: IMPLICIT_TLS_PORT, none: 25 };
 
-export const emailSchema = recipientSchema
+const emailSchema = recipientSchema
   .extend({
     name: recipientSchema.shape.name.default('email'),
     host: z

@@ -1,5 +1,5 @@
 import { InputError } from '../input-error.js';
-import { type Environment, flagOf, type Flags } from './flags.js';
+import { type Environment, flagOf, type Flags, hasVariables } from './flags.js';
 import type { Config, StationDefaults } from './schema.js';
 import { MEASUREMENT_PARSERS, toNavSource } from './values.js';
 
@@ -10,7 +10,7 @@ export async function loadFileRunConfig(
   flags: Flags,
   env: Environment = process.env,
 ): Promise<FileRunConfig> {
-  const hasMore = flags.config !== undefined || Object.keys(env).some((name) => /^IONOWATCH_/i.test(name));
+  const hasMore = flags.config !== undefined || hasVariables(env);
   return (hasMore ? null : fromFlags(flags)) ?? (await import('./load.js')).loadConfig(flags, env);
 }
 

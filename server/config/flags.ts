@@ -8,6 +8,10 @@ export function flagOf(flags: Flags, key: string): Flags[string] {
   return flags[key.replaceAll(/_(.)/g, (_, letter: string) => letter.toUpperCase())];
 }
 
+export function hasVariables(env: Environment = process.env): boolean {
+  return Object.keys(env).some((name) => /^IONOWATCH_/i.test(name));
+}
+
 export function configPathOf(flags: Flags, env: Environment = process.env): string | undefined {
   return (flags.config as string | undefined) ?? (env.IONOWATCH_CONFIG || undefined);
 }
