@@ -3,6 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { Counter, Gauge, type Registry } from 'prom-client';
 import { errorMessage } from '../../shared/errors.js';
+import { MAP_STEP_MS } from '../../shared/map.js';
 import { HOUR_MS } from '../../shared/units.js';
 import { MAP_KINDS, type MapLease, type Store, StoreUnavailableError } from '../store/store.js';
 import { type MapCounters, MapSeries } from './map-series.js';
@@ -10,7 +11,7 @@ import { type MapCounters, MapSeries } from './map-series.js';
 const CLAIM_RETRY_MS = 2000;
 const FAILURE_PAUSE_MS = 30_000;
 /** A look at the stations reads each one's newest sample, so a large network is looked at less often. */
-const LOOK = { minMs: 500, perStationMs: 10, maxMs: 5000 } as const;
+const LOOK = { minMs: 500, perStationMs: 10, maxMs: 5000, idlePerStationMs: 100 } as const;
 
 /** The store keeps links for a day. */
 const MAX_REPLAY_LAG_MS = 6 * HOUR_MS;
@@ -37,13 +38,15 @@ export function startMapRunner(options: { store: Store; log: Logger; registry: R
   /** Gives the time to wait before the next look. */
   async function look(): Promise<number> {
     const stations = await store.stations();
-    let hasMore = false;
+    let dueInMs = MAP_STEP_MS;
     for (const [index, kind] of MAP_KINDS.entries()) {
       const own = stations.filter(({ simulated }) => simulated === (kind === 'simulated'));
       if (own.length === 0) await series[index].close();
-      else hasMore = (await series[index].work(own)) || hasMore;
+      else dueInMs = Math.min(dueInMs, await series[index].work(own));
     }
-    return hasMore ? 0 : Math.min(LOOK.maxMs, Math.max(LOOK.minMs, LOOK.perStationMs * stations.length));
+    if (dueInMs === 0) return 0;
+    const shortestMs = Math.min(LOOK.maxMs, Math.max(LOOK.minMs, LOOK.perStationMs * stations.length));
+    return Math.max(shortestMs, Math.min(dueInMs, LOOK.idlePerStationMs * stations.length));
   }
 
   /** An outage only interrupts the fit, but any other failure may have damaged it. */

@@ -16,6 +16,7 @@ const WARM_UP_MS = 6 * HOUR_MS;
 const WINDOW = { stationMinutes: 500, minutes: 30 } as const;
 /** Stations that are read between two turns of the event loop. */
 const READ_BATCH = 10;
+const SOON_MS = 1;
 const ENDED_STATUSES: StationState['status'][] = ['ended', 'failed', 'offline'];
 
 const floorToStep = (timeMs: UnixMs): UnixMs => Math.floor(timeMs / MAP_STEP_MS) * MAP_STEP_MS;
@@ -46,23 +47,25 @@ export class MapSeries {
     private readonly counters: MapCounters,
   ) {}
 
-  /** Does a bounded piece of the work that is due, and tells whether more is. */
-  async work(stations: StationState[]): Promise<boolean> {
+  /** Does a bounded piece of the work that is due. Gives the time until more should be: 0 if it is, or else a guess. */
+  async work(stations: StationState[]): Promise<number> {
     const newest = await inBatches(stations, async ({ id }) => (await this.store.newest(id))?.timeMs ?? null);
     const progress = stations.map((station, index) => progressOf(station, newest[index]));
     const time = this.clock.look(progress, performance.now(), Date.now());
     if (!time?.isRecorded) this.replayLagMs = 0;
-    if (!time || time.completeMs === -Infinity) return false;
+    if (!time || time.completeMs === -Infinity) return SOON_MS;
 
     const fit = await this.fitFor(time, stations);
     const dueMs = floorToStep(time.completeMs);
     if (time.isRecorded) this.replayLagMs = dueMs - fit.timeMs;
     const minutes = Math.min(WINDOW.minutes, Math.ceil(WINDOW.stationMinutes / stations.length));
     const untilMs = Math.min(dueMs, fit.timeMs + minutes * MAP_STEP_MS);
-    if (untilMs <= fit.timeMs) return false;
-    await inBatches(stations, (station, index) => this.read(station, newest[index], fit, untilMs));
+    if (untilMs > fit.timeMs)
+      await inBatches(stations, (station, index) => this.read(station, newest[index], fit, untilMs));
     while (fit.timeMs < untilMs) await this.step(fit, dueMs);
-    return untilMs < dueMs;
+    if (untilMs < dueMs) return 0;
+    const keepsTime = !time.isRecorded && Math.abs(Date.now() - time.networkMs) < MAP_STEP_MS;
+    return keepsTime ? Math.max(SOON_MS, fit.timeMs + MAP_STEP_MS - time.networkMs) : SOON_MS;
   }
 
   async close(): Promise<void> {
