@@ -18,7 +18,7 @@ async function demo(flags: Flags): Promise<void> {
   const loaded = await loadConfig(flags);
   // A token made for this run lets a newcomer try the rule editor. A configured one is never printed.
   const trialToken = loaded.admin_token ? undefined : randomBytes(16).toString('hex');
-  const network = await startDemoNetwork({});
+  const network = await startDemoNetwork();
   try {
     const config = {
       ...loaded,

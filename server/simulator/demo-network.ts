@@ -1,11 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
-import { HOUR_MS, MINUTE_MS, type UnixMs } from '../../shared/units.js';
+import { MINUTE_MS, type UnixMs } from '../../shared/units.js';
 import { RtcmBroadcast } from './broadcast.js';
 import { type Mount, startCaster } from './caster.js';
 import { type DemoStation, demoStations } from './demo-stations.js';
 import type { SimulatedStation } from './station.js';
 
-const DEFAULT_HISTORY_HOURS = 12;
 const HISTORY_STEP_MS = 30_000;
 const LIVE_STEP_MS = 1000;
 /** A stream further behind than this, as after a laptop's sleep, skips ahead and leaves a gap. */
@@ -17,17 +16,17 @@ export interface DemoNetwork {
 }
 
 /** Simulated stations on a loopback caster. Each one's first client gets its history before the live data. */
-export async function startDemoNetwork({ historyHours = DEFAULT_HISTORY_HOURS } = {}): Promise<DemoNetwork> {
+export async function startDemoNetwork(): Promise<DemoNetwork> {
   const stations = demoStations(Date.now());
-  const caster = await startCaster(stations.map((station) => demoMount(station, historyHours)));
+  const caster = await startCaster(stations.map(demoMount));
   return {
     stations: stations.map(({ id, name }) => ({ id, name, url: caster.url(id) })),
     close: caster.close,
   };
 }
 
-function demoMount({ id, station }: DemoStation, historyHours: number): Mount {
-  let unsentHistoryMs = historyHours * HOUR_MS;
+function demoMount({ id, station, historyMs: wholeHistoryMs }: DemoStation): Mount {
+  let unsentHistoryMs = wholeHistoryMs;
   return {
     name: id,
     position: station.position,

@@ -20,8 +20,9 @@ const INDIA = [
   { id: 'SIM-LUCK', name: 'Lucknow', position: { lat: 26.85, lon: 80.95, height: 120 } },
   { id: 'SIM-SRIN', name: 'Srinagar', position: { lat: 34.08, lon: 74.8, height: 1590 } },
 ];
-/** Two constellations halve the work of their history, which keeps the demo quick to open. */
+/** India's stations have fewer satellites and less of a past, which keeps the demo quick to open. */
 const INDIA_SYSTEMS = ['G', 'E'] as const;
+const HISTORY_MS = { world: 12 * HOUR_MS, india: 3 * HOUR_MS } as const;
 /** A real anomaly is gone before dawn. This one stays strong, so that the demo shows a crest at any hour. */
 const LEAST_ANOMALY = 1.2;
 /** A flare is this old at the start, so that `spike` has held for its 30 s within the first minute. */
@@ -36,6 +37,8 @@ export interface DemoStation {
   id: string;
   name: string;
   station: SimulatedStation;
+  /** How much of its past the first client gets. */
+  historyMs: number;
 }
 
 const localOffsetMs = (lon: Degrees): number => (lon / 360) * DAY_MS;
@@ -53,8 +56,9 @@ export function demoStations(startMs: UnixMs): DemoStation[] {
     if (index % 2 === 0)
       bubbles.push({ startMs: NIGHTLY_BUBBLES_MS - localOffsetMs(position.lon), repeatMs: DAY_MS });
     if (index === evening) bubbles.push({ startMs: startMs - BUBBLES_LEAD_MS });
-    const systems = index < PLACES.length ? undefined : INDIA_SYSTEMS;
+    const group = index < PLACES.length ? 'world' : 'india';
+    const systems = group === 'india' ? INDIA_SYSTEMS : undefined;
     const options = { position, seed: index + 1, systems, leastAnomaly: LEAST_ANOMALY, flares, bubbles };
-    return { id, name, station: new SimulatedStation(options) };
+    return { id, name, station: new SimulatedStation(options), historyMs: HISTORY_MS[group] };
   });
 }
