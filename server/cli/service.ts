@@ -19,7 +19,8 @@ import { iriFolderOf } from './iri-options.js';
 import { createLog } from './log.js';
 import { tuneForStreams, tuneForViewers } from './v8-tuning.js';
 
-const SHUTDOWN_LIMIT_MS = 8000;
+/** Docker kills a process 10 s after asking it to stop. */
+const SHUTDOWN_LIMIT_MS = 9500;
 
 export interface ServiceOptions {
   config: Config;

@@ -48,6 +48,12 @@ export class SharedDate {
     const time = this.measured.now ?? this.stated.now;
     return Math.min(Date.now(), time === null ? Infinity : gpsToUnixMs(time));
   }
+
+  /** The later of the clock and the data, for deciding what is misdated. Null while no live station measures. */
+  latestNowMs(): UnixMs | null {
+    const time = this.measured.now;
+    return time === null ? null : Math.max(Date.now(), gpsToUnixMs(time));
+  }
 }
 
 /**

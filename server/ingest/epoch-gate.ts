@@ -8,6 +8,9 @@ const LEAP_MS = MINUTE_MS;
 const LEAP_PATIENCE_MS = MINUTE_MS;
 /** Without the clock's support, going back takes this long, which a caster's repeats do not last. */
 const REWIND_PATIENCE_MS = 30_000;
+/** A caster sends what it has buffered within this. */
+const REPEATS_MS = 3000;
+const LONGEST_INTERVAL_MS = 75_000;
 /** Only the calendar moves a stream further, and it has weighed the history. */
 export const HALF_WEEK_MS = 3.5 * DAY_MS;
 /** Data that is later than this has more behind it than a slow link. */
@@ -30,7 +33,9 @@ export class EpochGate {
   offsetMs: number | null = null;
   /** When the newest was taken, by elapsed time, and whether it was ahead of the clock then. */
   private taken: { atMs: number; wasAhead: boolean } | null = null;
-  private skipping: { sinceMs: number; reason: SkipReason; timeMs: UnixMs } | null = null;
+  private skipping: { sinceMs: number; lastMs: number; reason: SkipReason; timeMs: UnixMs } | null = null;
+  /** When the data last moved against the clock, as a backlog does, and its offset then. */
+  private moved = { atMs: 0, offsetMs: -Infinity };
   private lastLeap: TimeJump | null = null;
 
   constructor(
@@ -54,20 +59,24 @@ export class EpochGate {
       if (hasLeapt) this.lastLeap = jump;
       if (hasLeapt || isAhead || timeMs - newestMs > DAY_MS) this.listener.jumped(jump);
     }
+    if (Math.abs(offsetMs - this.moved.offsetMs) > AGREEMENT_MS)
+      this.moved = { atMs: performance.now(), offsetMs };
     this.newestMs = timeMs;
     this.skipping = null;
     this.taken = { atMs: performance.now(), wasAhead: isAhead };
     return true;
   }
 
-  /** Why the last epoch was skipped; null if it was taken, or merely repeats what a takeover stored. */
+  /** Why epochs are being skipped; null if they are not, or are merely a brief run of repeats. */
   get problem(): string | null {
     const { skipping, newestMs, offsetMs } = this;
-    if (skipping === null || newestMs === null) return null;
-    const dated = `Epochs dated ${isoTime(skipping.timeMs)}`;
+    if (skipping === null || newestMs === null || performance.now() - skipping.lastMs > LONGEST_INTERVAL_MS)
+      return null;
+    const dated = `Epochs from ${isoTime(skipping.timeMs)} on`;
     if (skipping.reason === 'future-time')
       return `${dated} are skipped: the receiver’s time has leapt ${spanOf(offsetMs ?? 0)} ahead of this machine’s clock. Check the receiver.`;
-    if (newestMs - skipping.timeMs <= AGREEMENT_MS) return null;
+    if (newestMs - skipping.timeMs <= AGREEMENT_MS || skipping.lastMs - skipping.sinceMs < REPEATS_MS)
+      return null;
     const advice = this.isRecorded
       ? 'Check --date.'
       : 'Check the receiver’s time, and that the stream is live.';
@@ -78,7 +87,8 @@ export class EpochGate {
   get notice(): string | null {
     const { offsetMs } = this;
     if (offsetMs === null || this.skipping !== null) return null;
-    if (offsetMs <= AGREEMENT_MS && offsetMs >= -LATE_MS) return null;
+    const mayBeBacklog = offsetMs > -DAY_MS && performance.now() - this.moved.atMs < LONGEST_INTERVAL_MS;
+    if (offsetMs <= AGREEMENT_MS && (offsetMs >= -LATE_MS || mayBeBacklog)) return null;
     return (
       `The data is ${spanOf(offsetMs)} ${offsetMs > 0 ? 'ahead of' : 'behind'} this machine’s clock, and is stored ` +
       'at its own time. Check the clock and the receiver or, for a recording, give --date.'
@@ -112,8 +122,12 @@ export class EpochGate {
 
   private skip(reason: SkipReason, timeMs: UnixMs, newestMs: UnixMs): false {
     this.dropped[reason]++;
-    if (this.skipping?.reason === reason) return false;
-    this.skipping = { sinceMs: performance.now(), reason, timeMs };
+    const nowMs = performance.now();
+    if (this.skipping?.reason === reason) {
+      this.skipping.lastMs = nowMs;
+      return false;
+    }
+    this.skipping = { sinceMs: nowMs, lastMs: nowMs, reason, timeMs };
     if (reason === 'future-time')
       this.listener.warn('Epochs dated in the future were skipped. Check the receiver’s time.');
     else if (this.isRecorded && newestMs - timeMs > MINUTE_MS) {

@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import { bufferTime, filter, interval, Subject } from 'rxjs';
 import { errorMessage } from '../../shared/errors.js';
-import { DAY_MS, HOUR_MS } from '../../shared/units.js';
+import { DAY_MS, HOUR_MS, type UnixMs } from '../../shared/units.js';
 import { readCertificate } from '../config/certificate.js';
 import { defaultDataDir } from '../config/data-dir.js';
 import type { Config } from '../config/schema.js';
@@ -16,6 +16,7 @@ import type { Store } from '../store/store.js';
 import { startArchive } from './archive.js';
 import { SharedDate } from './calendar.js';
 import { IngestCounters } from './counters.js';
+import { HALF_WEEK_MS } from './epoch-gate.js';
 import type { IngestContext } from './ingest-context.js';
 import { type Load, LoadWatch } from './load-watch.js';
 import { startMapRunner } from './map-runner.js';
@@ -107,8 +108,7 @@ export async function startIngest(
   };
   subscriptions.add(
     interval(HOUR_MS).subscribe(() => {
-      // Recordings may need any earlier day's orbits, but live stations beside them must not fill the pool.
-      sky.forgetBefore(sharedDate.earliestNowMs() - DAY_MS, specs.some(isRecorded) ? startedMs : -Infinity);
+      tidySky(sky, sharedDate, specs.some(isRecorded) ? startedMs : null);
       void retire();
     }),
   );
@@ -121,7 +121,11 @@ export async function startIngest(
       // With a wrong clock, the stations of workers that are still starting would look forgotten.
       if (!isShared) await retire();
     },
-    troubles: () => ({ overload: load.problem, archive: archive.problem() }),
+    troubles: () => ({
+      overload: load.problem,
+      archive: archive.problem(),
+      crash: crashOf(supervisor.runners()),
+    }),
     isBlind: () => {
       const running = supervisor.runners().filter(isLeasedStream);
       return (
@@ -143,6 +147,20 @@ export async function startIngest(
         throw new Error(`The store never came up, so what ${holding.length} of the streams sent is lost.`);
     },
   };
+}
+
+/** Recordings may need the orbits of any day before `recordedUntilMs`, but live stations must not fill the pool. */
+function tidySky(sky: Sky, date: SharedDate, recordedUntilMs: UnixMs | null): void {
+  sky.forgetBefore(date.earliestNowMs() - DAY_MS, recordedUntilMs ?? -Infinity);
+  const latestMs = date.latestNowMs();
+  // The store may have brought orbits that a wrong clock once dated.
+  if (latestMs !== null && recordedUntilMs === null) sky.forgetAfter(latestMs + HALF_WEEK_MS);
+}
+
+/** A station that crashes at each start is never quiet for long enough to be `stale`. */
+function crashOf(runners: StationRunner[]): string | null {
+  const crashed = runners.find(({ guard }) => guard.crashedAtMs !== null);
+  return crashed ? `An internal error, which the log describes, stopped ${crashed.spec.id}.` : null;
 }
 
 function isLeasedStream({ spec, isLeased }: StationRunner): boolean {
