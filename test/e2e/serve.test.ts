@@ -203,8 +203,14 @@ it('replays the files of one station in a row, and says when they have ended', a
   ]);
 });
 
-it('opens the demo with labelled stations, Hyderabad first, and hours of history', async (context) => {
-  const demo = rig(context).own(await startServer(['demo']));
+it('opens the demo with labelled stations, Hyderabad first, and hours of history whose alerts stay in it', async (context) => {
+  const { own, webhook } = rig(context);
+  const [hook, startedMs] = [await webhook(), Date.now()];
+  const config = writeConfig({
+    rules: { threshold: { warning: 1 } },
+    webhooks: [{ name: 'ops', url: hook.url, format: 'json' }],
+  });
+  const demo = own(await startServer(['demo', '--config', config]));
   // Its 72 station-hours of history are simulated first, as fast as a busy machine allows.
   await eventually(async () => Date.now() - (await newestMs(demo, 'SIM-HYDE')), 150_000).toBeLessThan(5000);
   const stations = await demo.get('stations');
@@ -216,6 +222,9 @@ it('opens the demo with labelled stations, Hyderabad first, and hours of history
   });
   const times = timesOf((await demo.get('stations/SIM-HYDE/history?range=24h')).samples);
   expect(times.at(-1)! - times[0]).toBeGreaterThan(6 * 3_600_000);
+  const isOld = ({ started }) => Date.parse(started) < startedMs;
+  expect((await demo.get('alerts')).some(isOld)).toBe(true);
+  expect(hook.accepted.map((body) => JSON.parse(body).data).filter(isOld)).toEqual([]);
 });
 
 it('stops cleanly when only the npm of `npm start` is signalled', async ({ onTestFinished }) => {

@@ -1,7 +1,10 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
+import { RtcmDecoder } from '../../server/formats/rtcm/decoder.js';
 import { unixMsToGps, WEEK_SECONDS } from '../../server/gnss/time.js';
 import { LiveCalendar, SharedDate } from '../../server/ingest/calendar.js';
 import { DAY_MS } from '../../shared/units.js';
+import { captureBytes, CAPTURES } from '../formats/rtcm/captures.js';
+import { describeWith } from '../support/needs.js';
 
 const TRUE_MS = Date.parse('2026-06-10T10:00:00Z');
 const TRUE_TIME = unixMsToGps(TRUE_MS);
@@ -62,3 +65,38 @@ it.each([36, -5, -20_600])(
     expect(shared.earliestNowMs()).toBeLessThan(inDays(0.1));
   },
 );
+
+describeWith(['reference data'], 'a real capture, taken for a live stream', () => {
+  function timesIn(capture, calendar?: LiveCalendar) {
+    const decoder = new RtcmDecoder({
+      near: calendar ? new Date() : new Date(capture.approxUtcStart),
+      calendar,
+    });
+    const bytes = captureBytes(capture).subarray(0, 150_000);
+    const times: string[] = [];
+    for (let at = 0; at < bytes.length; at += 500) {
+      for (const record of decoder.push(bytes.subarray(at, at + 500))) {
+        if (record.kind === 'ephemeris')
+          times.push(`${record.ephemeris.satellite} ${record.ephemeris.referenceTime}`);
+        if (record.kind !== 'epoch') continue;
+        times.push(`${record.epoch.time} ${record.epoch.satellites.length}`);
+        calendar?.follow(record.epoch.time);
+      }
+    }
+    return times.sort();
+  }
+
+  // A clock that shows 2009 is not believed to be in that era, and the single frames are no stream.
+  const streams = CAPTURES.filter(({ file }) => !/^(testglo|single_frames)/.test(file));
+
+  it.each(streams)('$file has its own times with the clock right, or wrong at a restart', (capture) => {
+    const startMs = Date.parse(capture.approxUtcStart);
+    const expected = timesIn(capture);
+    for (const days of [0, 36, -5]) {
+      vi.setSystemTime(startMs + days * DAY_MS);
+      const calendar = new LiveCalendar(new SharedDate());
+      calendar.continueFrom(startMs - 600_000);
+      expect(timesIn(capture, calendar), `${days} days off`).toEqual(expected);
+    }
+  });
+});

@@ -50,6 +50,16 @@ it('takes every epoch while the clock steps either way', () => {
   expect([stream(3, -36 * DAY_MS), jumps]).toEqual([3, []]);
 });
 
+it('warns of data that stays behind the clock, but not of a backlog', () => {
+  const { gate, stream } = openGate(null);
+  for (let minutes = 720; minutes > 120; minutes--) {
+    stream(1, -minutes * MINUTE_MS);
+    expect(gate.notice).toBeNull();
+  }
+  stream(90, -2 * HOUR_MS);
+  expect(gate.notice).toMatch(/2 hours behind this machine’s clock/);
+});
+
 it('never sets history aside for a receiver that falls behind', () => {
   const { gate, stream } = openGate(NOW);
   expect([stream(3), stream(600, -2 * HOUR_MS), gate.rewinds]).toEqual([3, 0, 0]);
