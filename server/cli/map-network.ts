@@ -23,6 +23,7 @@ interface Reader {
   batches: AsyncGenerator<MeasuredSample[]>;
   firstMs: UnixMs;
   lastMs: UnixMs;
+  /** In the last sample read. */
   hasVtec: boolean;
   hasEnded: boolean;
   /** Of its files. */
@@ -81,6 +82,7 @@ export class FileNetwork {
     return this.placed[0].run.simulated;
   }
 
+  /** In the last sample read of any station. */
   get hasVtec(): boolean {
     return this.readers.some(({ hasVtec }) => hasVtec);
   }
@@ -133,7 +135,7 @@ export class FileNetwork {
     for (const [index, sample] of samples.entries()) {
       reader.firstMs = Math.min(reader.firstMs, sample.timeMs);
       reader.lastMs = sample.timeMs;
-      reader.hasVtec ||= sample.vtec !== null;
+      reader.hasVtec = sample.vtec !== null;
       // The map takes only the last of a minute, so the others need not be rounded.
       const isOvertaken =
         mapTimeAfter(samples.at(index + 1)?.timeMs ?? Infinity) === mapTimeAfter(sample.timeMs);

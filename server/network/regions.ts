@@ -55,12 +55,18 @@ export class Regions {
     this.all = this.all.filter((region) => inhabited.has(region));
   }
 
-  /** Only the region of its nearest station will do: any other would sprawl over that one. */
+  /** Only a region about as near as the nearest will do: any other would sprawl over that one. */
   private join(sighting: Sighting): boolean {
-    const gaps = this.all.map((region) => gapTo(placesOf(region), sighting.place));
-    const nearest = this.all[gaps.indexOf(Math.min(...gaps))] as Region | undefined;
-    if (!nearest || nearest.members.size >= MAX_MEMBERS || !fitsWith(placesOf(nearest), sighting.place))
-      return false;
+    const byGap = this.all
+      .map((region) => ({ region, gap: gapTo(placesOf(region), sighting.place) }))
+      .sort((a, b) => a.gap - b.gap);
+    const nearest = byGap.find(
+      ({ region, gap }) =>
+        gap <= 2 * byGap[0].gap &&
+        region.members.size < MAX_MEMBERS &&
+        fitsWith(placesOf(region), sighting.place),
+    )?.region;
+    if (!nearest) return false;
     nearest.admit(sighting);
     this.homes.set(sighting.id, nearest);
     return true;

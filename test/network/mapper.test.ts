@@ -1,8 +1,9 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { gridAround } from '../../server/network/grid.js';
 import { NetworkMapper } from '../../server/network/mapper.js';
-import { separation } from '../../server/network/shell.js';
-import type { StationSample } from '../../server/network/sighting.js';
+import { Regions } from '../../server/network/regions.js';
+import { separation, shellPlace } from '../../server/network/shell.js';
+import { type Sighting, sightingOf, type StationSample } from '../../server/network/sighting.js';
 import { MAX_MAP_NODES, type NetworkMap, readMap } from '../../shared/map.js';
 import { mean, rms } from '../tec/runs.js';
 import {
@@ -146,4 +147,20 @@ it('maps clusters across the date line, at both poles and on other continents, w
   expect(at(-16, -180)).toBe(at(-16, 180));
   expect(Math.abs(at(-16, 178) - 2 * at(-16, 180) + at(-16, -178))).toBeLessThan(0.5);
   for (const pole of [-90, 90]) expect(new Set([-170, -60, 0, 90].map((lon) => at(pole, lon))).size).toBe(1);
+});
+
+it('keeps regions few and within their size when stations come one at a time, and lets them go', () => {
+  const sighting = sightingOf(stationSamples(HYDERABAD, 1, 3)[2])!;
+  const regions = new Regions();
+  const sightings = new Map<string, Sighting>();
+  const places = scatter(200, 8, 32, 70, 92);
+  for (let index = 0; index < places.length; index++) {
+    const [id, place] = [`S${index}`, shellPlace(places[(index * 77) % places.length])];
+    regions.update(minute(3), sightings.set(id, { ...sighting, id, place }));
+  }
+  expect(regions.homes.size).toBe(200);
+  expect(regions.all.length).toBeLessThan(25);
+  expect(Math.max(...regions.all.map(({ members }) => members.size))).toBeLessThanOrEqual(24);
+  regions.update(minute(70), new Map());
+  expect([regions.all, regions.homes.size]).toEqual([[], 0]);
 });
