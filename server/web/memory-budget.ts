@@ -2,11 +2,11 @@ import type { Limits } from '../config/web-settings.js';
 import { Refusal } from './refusal.js';
 
 export const MEGABYTE = 2 ** 20;
-const TOTAL_BYTES = 64 * MEGABYTE;
+const TOTAL_BYTES = 48 * MEGABYTE;
 /** An address gets half, so that it never holds up another. No answer may need more. */
 export const ADDRESS_BYTES = TOTAL_BYTES / 2;
 /** What an answer holds while it streams: a page of samples, its text and a compressor. */
-export const STREAM_BYTES = 2 * MEGABYTE;
+export const STREAM_BYTES = 1.5 * MEGABYTE;
 const MAX_WAITING = 5000;
 const CHECK_MS = 1000;
 const STALLED_CHECKS = 10;
@@ -40,10 +40,14 @@ export class MemoryBudget {
 
   constructor(private readonly limits: Pick<Limits, 'queued_queries'>) {}
 
+  waitingOf(address: string): number {
+    return this.accounts.get(address)?.waiting.size ?? 0;
+  }
+
   /** Throws the `Refusal` for one more query of an address, if too many are waiting. */
   checkQueue(address: string): void {
     const { queued_queries: limit } = this.limits;
-    if ((this.accounts.get(address)?.waiting.size ?? 0) >= limit)
+    if (this.waitingOf(address) >= limit)
       throw new Refusal(
         'too-many-queries',
         `This address has ${limit} queries waiting (limits.queued_queries).`,

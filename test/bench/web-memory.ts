@@ -105,7 +105,7 @@ export async function benchWebMemory(): Promise<void> {
   const history = 'stations/HYDE/history?range=24h&links=true';
   const cases: Record<string, () => Promise<unknown>> = {
     '16 histories of a day with links': () => many(16, () => read(history, 1)),
-    '64 of them, from as many addresses': () => many(64, (viewer) => read(history, viewer)),
+    '32 of them, from as many addresses': () => many(32, (viewer) => read(history, viewer)),
     '16 exports of a day of links': () =>
       many(16, (viewer) => read('stations/HYDE/export.csv?output=links', viewer)),
     '8 exports and histories of every row of a year': () =>
@@ -119,10 +119,10 @@ export async function benchWebMemory(): Promise<void> {
         many(8, (viewer) => read('vtec?position=17,78', viewer)),
         many(2, (viewer) => read('map.ionex', viewer)),
       ]),
-    '4 reports, with 32 histories and 32 snapshots': () =>
+    '4 reports, with 16 histories and 32 snapshots': () =>
       Promise.all([
         many(4, (viewer) => read('stations/HYDE/report', viewer)),
-        many(32, (viewer) => read(history, viewer)),
+        many(16, (viewer) => read(history, viewer)),
         many(32, resume),
       ]),
   };

@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { z } from 'zod';
 import { LINK_COLUMNS, STATION_COLUMNS } from '../../server/output/csv.js';
 import { ReferencesBusyError } from '../../server/web/references/reference-service.js';
@@ -279,4 +279,17 @@ it('answers a client that offers HTTP/2, and tells a proxy that drops the upgrad
   expect((await api('/stations', { headers: offer })).body).toHaveLength(2);
   expect((await api('/stations/HYDE/rules', { method: 'PUT', headers: offer, body: {} })).status).toBe(200);
   expect(await call('/ws')).toMatchObject({ status: 426, text: expect.stringContaining('Upgrade') });
+});
+
+it('makes one report at a time, and refuses the next when eight are waiting', async () => {
+  const { store } = await network();
+  let finish!: (page: string) => void;
+  const page = new Promise<string>((resolve) => (finish = resolve));
+  const references = { series: vi.fn(), report: vi.fn(() => page), close: async () => {} };
+  const { api } = await serve(store, {}, { references });
+  const statuses = Array.from({ length: 10 }, async () => (await api('/stations/HYDE/report')).status);
+  expect(await Promise.race(statuses)).toBe(503);
+  await vi.waitFor(() => expect(references.report).toHaveBeenCalledOnce(), 10_000);
+  finish('<!doctype html>');
+  expect((await Promise.all(statuses)).sort()).toEqual([...Array(9).fill(200), 503]);
 });

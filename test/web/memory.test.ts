@@ -38,7 +38,7 @@ describe('the memory budget', () => {
   it('bounds each address and all together, and skips callers that have gone', async () => {
     const { ask, runningAfter } = start();
     const [a1, a2] = [ask('a1', 1000), ask('a2', 1), ask('a3', 1)];
-    const [b1] = [ask('b1', 30), ask('c1', 10), ask('d1', 1)];
+    const [b1] = [ask('b1', 22), ask('c1', 10), ask('d1', 1)];
     expect(await runningAfter(0)).toEqual(['a1', 'b1']);
     a2();
     a1();
@@ -49,8 +49,8 @@ describe('the memory budget', () => {
 
   it('cuts off a stalled answer only when others wait', async () => {
     const { ask, runningAfter } = start();
-    ask('a1', 32, true);
-    ask('b1', 32);
+    ask('a1', 24, true);
+    ask('b1', 24);
     expect(await runningAfter(30_000)).toEqual(['a1', 'b1']);
     ask('c1', 1);
     expect(await runningAfter(1000)).toEqual(['b1', 'c1']);

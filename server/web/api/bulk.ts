@@ -9,6 +9,8 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** A function gives the bytes that the answer holds besides those of any stream. */
     bulk?: true | ((request: FastifyRequest) => number);
+    /** All callers wait in this one line, in place of that of their address. */
+    bulkLine?: string;
   }
 }
 
@@ -36,13 +38,13 @@ export function endOf(reply: FastifyReply): AbortSignal {
 
 export function queueBulkAnswers(api: Api, { budget, metrics, settings }: ApiContext): void {
   api.addHook('preHandler', (request, reply, done) => {
-    const { bulk } = request.routeOptions.config;
+    const { bulk, bulkLine: address = request.ip } = request.routeOptions.config;
     if (!bulk) return done();
-    budget.checkQueue(request.ip);
+    budget.checkQueue(address);
     const { socket } = request;
     const signal = endOf(reply);
     const claim = {
-      address: request.ip,
+      address,
       bytes: STREAM_BYTES + (bulk === true ? 0 : bulk(request)),
       signal,
       isStalled: () => socket.writableLength > 0,
@@ -51,15 +53,18 @@ export function queueBulkAnswers(api: Api, { budget, metrics, settings }: ApiCon
         socket.destroy();
       },
     };
-    // The silence of a caller that waits its turn is not its fault.
+    // The silence of a caller that waits for its answer is not its fault.
     socket.setTimeout(0);
     const answer = (): Promise<void> =>
       new Promise((resolve) => {
         signal.addEventListener('abort', () => resolve());
-        socket.setTimeout(settings.limits.idle_seconds * 1000);
         done();
       });
     budget.run(claim, answer).catch(done);
+  });
+  api.addHook('onSend', (request, _reply, _payload, done) => {
+    if (request.routeOptions.config.bulk) request.socket.setTimeout(settings.limits.idle_seconds * 1000);
+    done();
   });
 }
 

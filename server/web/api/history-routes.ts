@@ -5,6 +5,8 @@ import { tableLabel } from '../../../shared/station.js';
 import { DAY_MS, isoTime, type UnixMs } from '../../../shared/units.js';
 import { csvLine, LINK_COLUMNS, linksCsv, STATION_COLUMNS, stationCsv } from '../../output/csv.js';
 import type { TecSample } from '../../tec/sample.js';
+import { ADDRESS_BYTES } from '../memory-budget.js';
+import { ReferencesBusyError } from '../references/reference-service.js';
 import { Refusal } from '../refusal.js';
 import type { StationEntry } from '../stations/entry.js';
 import { automaticStepSeconds, heldBytes, type HistoryQuery, historyJson } from '../stations/history.js';
@@ -14,6 +16,9 @@ import { asDownload, endOf, sendPieces } from './bulk.js';
 import { type Api, type ApiContext, requireStation } from './context.js';
 import { rangeQuery, resolveRange, stationParams } from './queries.js';
 import { historySchema, referencesSchema, responses, usualDaySchema } from './schemas.js';
+
+const REPORT_LINE = 'reports';
+const REPORTS_WAITING = 8;
 
 const historyQuery = rangeQuery.extend({
   step: z.coerce
@@ -34,9 +39,15 @@ const reportQuery = z.object({
 
 const newestMs = ({ newest }: StationEntry): UnixMs => newest?.timeMs ?? Date.now();
 
-export function addHistoryRoutes(api: Api, { directory, store, references, settings }: ApiContext): void {
+export function addHistoryRoutes(api: Api, { directory, store, references, settings, budget }: ApiContext): void {
   const config = { bulk: true } as const;
   const params = stationParams;
+
+  /** A report holds a whole day of links, so they are made one at a time. */
+  function reportBytes(): number {
+    if (budget.waitingOf(REPORT_LINE) >= REPORTS_WAITING) throw new ReferencesBusyError();
+    return ADDRESS_BYTES;
+  }
 
   function historyQueryOf(request: FastifyRequest): HistoryQuery {
     const { id } = request.params as z.output<typeof stationParams>;
@@ -138,7 +149,7 @@ export function addHistoryRoutes(api: Api, { directory, store, references, setti
   api.get(
     '/stations/:id/report',
     {
-      config,
+      config: { bulk: reportBytes, bulkLine: REPORT_LINE },
       schema: {
         operationId: 'getReport',
         summary: 'The study of a stored day',

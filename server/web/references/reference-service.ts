@@ -10,7 +10,7 @@ import type { IriFetcher } from './iri-fetcher.js';
  */
 export interface ReferenceService {
   series(position: Position, fromMs: UnixMs, toMs: UnixMs, signal?: AbortSignal): Promise<References>;
-  /** The self-contained HTML study of a stored day, whose pages are read only once its turn has come. */
+  /** The self-contained HTML study of a stored day, whose pages are read only once its turn has come. The caller bounds how many wait. */
   report(station: StationState, pages: AsyncIterable<TecSample[]>, signal?: AbortSignal): Promise<string>;
   readonly iriFetcher: Pick<IriFetcher, 'start' | 'status'>;
   close(): Promise<void>;

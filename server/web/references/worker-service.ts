@@ -11,7 +11,6 @@ import type { ReferenceOptions, Reply, Request, Results } from './worker-message
 
 /** Beyond this, a request is refused at once. */
 const MAX_WAITING_SERIES = 256;
-const MAX_WAITING_REPORTS = 8;
 /** By default a thread's space for new objects alone grows to 48 MB. */
 const resourceLimits = { maxYoungGenerationSizeMb: 6 };
 
@@ -29,7 +28,6 @@ class WorkerService implements ReferenceService {
     string,
     { result: Promise<References>; askers: (AbortSignal | undefined)[] }
   >();
-  private reports = 0;
   private isClosed = false;
 
   constructor(private readonly options: ReferenceOptions) {
@@ -61,7 +59,6 @@ class WorkerService implements ReferenceService {
     pages: AsyncIterable<TecSample[]>,
     signal?: AbortSignal,
   ): Promise<string> {
-    if (this.reports > MAX_WAITING_REPORTS) throw new ReferencesBusyError();
     const { name, simulated, position, receiver, source, warnings, mapping, shell_height_km } = station;
     const subject = {
       name,
@@ -72,7 +69,6 @@ class WorkerService implements ReferenceService {
       warnings,
       shell: { mapping, heightKm: shell_height_km },
     };
-    this.reports++;
     return this.inTurn(async () => {
       signal?.throwIfAborted();
       await this.ask({ kind: 'begin-report' });
@@ -81,7 +77,7 @@ class WorkerService implements ReferenceService {
         signal?.throwIfAborted();
       }
       return this.ask({ kind: 'finish-report', subject });
-    }).finally(() => this.reports--);
+    });
   }
 
   async close(): Promise<void> {
