@@ -95,6 +95,7 @@ export class MapFeed {
       this.problem = errorMessage(error);
     }
     this.isLoading = false;
+    clearTimeout(this.timer);
     if (this.chosenMs !== chosenMs) void this.load();
     else if (this.isPlaying) this.timer = setTimeout(() => this.play(), dueMs - performance.now());
     this.changes.notify();

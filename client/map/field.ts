@@ -6,7 +6,7 @@ import type { Projection, Size } from './viewport.js';
 
 const OPACITY = { certain: 0.94, uncertain: 0.2 };
 /** Multiples of the map's own best uncertainty, between which it fades. */
-const FADE = { from: 1.1, to: 2.3 };
+const FADE = { from: 1, to: 2 };
 const BEST_SHARE = 0.1;
 const CONTOUR_DARKENING = 0.3;
 

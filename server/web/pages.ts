@@ -40,7 +40,9 @@ export async function addPages(
     app.get(path, options, (_request, reply) => {
       if (!existsSync(join(clientDir, file)))
         throw new Refusal('not-found', 'The dashboard is not built. Run "npm run build".');
-      return reply.headers({ 'cache-control': 'no-cache', ...headers }).sendFile(file);
+      return reply
+        .headers({ 'cache-control': 'no-cache', vary: 'accept-encoding', ...headers })
+        .sendFile(file);
     });
   }
 
@@ -61,6 +63,7 @@ export async function addPages(
     reply.headers({
       'cache-control': HASHED_NAME.test(file) ? 'public, max-age=31536000, immutable' : 'no-cache',
       'access-control-allow-origin': '*',
+      vary: 'accept-encoding',
     });
     return reply.sendFile(file, join(clientDir, 'assets'));
   });

@@ -39,7 +39,10 @@ const reportQuery = z.object({
 
 const newestMs = ({ newest }: StationEntry): UnixMs => newest?.timeMs ?? Date.now();
 
-export function addHistoryRoutes(api: Api, { directory, store, references, settings, budget }: ApiContext): void {
+export function addHistoryRoutes(
+  api: Api,
+  { directory, store, references, settings, budget }: ApiContext,
+): void {
   const config = { bulk: true } as const;
   const params = stationParams;
 

@@ -16,6 +16,7 @@ export class NewestMaps {
   /** Emits after each round of reads. */
   readonly changes = new Subject<void>();
   private readonly maps: Partial<Record<MapKind, NetworkMap | null>> = {};
+  private readonly offsets = new WeakMap<NetworkMap, Map<string, StationOffset>>();
   private readonly outdated = new Set<MapKind>(['real', 'simulated']);
   private readonly subscription: Subscription;
   private readonly timer = setInterval(() => void this.read(), READ_INTERVAL_MS).unref();
@@ -45,7 +46,9 @@ export class NewestMaps {
   offsetOf({ state, newest }: StationEntry): StationOffset | undefined {
     const map = this.get(kindOf(state));
     if (!map || !newest || Math.abs(newest.timeMs - map.timeMs) > OFFSET_VALID_MS) return undefined;
-    return map.stations.find(({ station }) => station === state.id);
+    const offsets = this.offsets.get(map) ?? new Map(map.stations.map((offset) => [offset.station, offset]));
+    this.offsets.set(map, offsets);
+    return offsets.get(state.id);
   }
 
   /** Takes in the changes that have been announced. One that cannot be read now is tried again later. */
