@@ -22,7 +22,7 @@ describe('tokens', () => {
     const documented = Object.entries<{ get: { security?: unknown } }>(
       (await api('/openapi.json')).body.paths,
     )
-      .filter(([path, methods]) => 'get' in methods && !methods.get.security)
+      .filter(([, methods]) => 'get' in methods && !methods.get.security)
       .map(([path]) => `/api/v1${path.replace('{id}', 'HYDE')}?position=0,0`);
     for (const path of [...documented, '/metrics?']) {
       const refused = [

@@ -72,7 +72,7 @@ export function queueBulkAnswers(api: Api, { budget, metrics, settings }: ApiCon
 export async function sendPieces(
   reply: FastifyReply,
   type: string,
-  pieces: AsyncGenerator<string | Buffer>,
+  pieces: AsyncGenerator<string, void>,
   aheadBytes: number = READ_AHEAD_BYTES,
 ): Promise<FastifyReply> {
   const signal = endOf(reply);
@@ -81,7 +81,7 @@ export async function sendPieces(
     signal.throwIfAborted();
     const { done, value } = await pieces.next();
     if (done) break;
-    ahead.push(typeof value === 'string' ? Buffer.from(value) : value);
+    ahead.push(Buffer.from(value));
     bytes += value.length;
   }
   async function* all(): AsyncGenerator<string | Buffer> {
