@@ -148,7 +148,7 @@ function withSharedOffsets(links: Track[], time: GpsSeconds): Track[] {
   for (const link of links) {
     if (link.wildCode === null) continue;
     const codes = links
-      .filter(({ pair }) => pair?.label === link.pair?.label)
+      .filter(({ system, pair }) => system === link.system && pair?.label === link.pair?.label)
       .map(({ code, wildCode }) => wildCode?.stec ?? code)
       .filter(Number.isFinite);
     if (codes.length >= MIN_OFFSET_WITNESSES) link.centreCodeOn(median(codes), time);
