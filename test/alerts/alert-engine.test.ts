@@ -103,6 +103,10 @@ describe('spike', () => {
       'a step across a gap',
       (second) => ({ stecMended: second < 1200 ? 0 : 50, series: second < 1200 ? 1 : 2 }),
     ],
+    [
+      'a rise that two of five links lack',
+      (second, number) => ({ stecMended: (number - 2.2) * flare(second) }),
+    ],
     ['a move of the calibration', (second) => ({ stec: flare(second), vtec: flare(second) })],
   ])('ignores %s', (_, phase) => {
     expect(play(newEngine(), [0, 4000], sky(phase))).toEqual([]);
