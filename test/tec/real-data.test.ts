@@ -62,7 +62,7 @@ describeWith(['reference data'], 'on real data', () => {
 
   it('BELE stays calibrated through its bubbles and over midnight', { timeout: LONG_MS }, async () => {
     const run = await runDays(['BELE-2024-010', 'BELE-2024-011']);
-    expect(run.engine.takeWarnings()).toEqual([]);
+    expect(run.engine.takeWarnings()).toEqual([expect.stringContaining('orbit of R10')]);
     expect(new Set(run.samples.slice(240).map(({ status }) => status))).toEqual(new Set(['calibrated']));
     const [night, day] = [run.samples.slice(20, 480), run.samples.slice(960, 2400)];
     expect(mean(night.map(({ roti }) => roti!))).toBeGreaterThan(0.5);

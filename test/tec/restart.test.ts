@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { positionToEcef } from '../../server/gnss/geodesy.js';
@@ -44,6 +45,19 @@ describe('a stored calibration', () => {
       expect(Math.abs(vtec! - station.trueVtec(timeMs))).toBeLessThan(2 * vtecSigma!);
     }
     expect(run.engine.calibration().since).toBe('2024-03-20T04:00:00Z');
+  });
+
+  it('of format 1 opens, stays calibrated, and is stored again in the current one', () => {
+    const sky = new SimulatedStation({ systems: ['G', 'E'], slipsPerHour: 0 });
+    const run = new Run();
+    run.engine.restore(readFileSync(new URL('calibration-format-1.txt', import.meta.url), 'utf8'));
+    run.feed(minutes(sky, 120, 150)).engine.restore(run.engine.save());
+    run.feed(minutes(sky, 150, 180));
+    expect(new Set(run.samples.map(({ status }) => status))).toEqual(new Set(['calibrated']));
+    // What the release that wrote it gave for the epoch before.
+    expect(Math.abs(run.samples[0].vtec! - 44.1)).toBeLessThan(0.3);
+    expect(Math.abs(run.last.vtec! - sky.trueVtec(run.last.timeMs))).toBeLessThan(run.last.vtecSigma!);
+    expect(run.engine.calibration()).toMatchObject({ since: '2024-03-20T04:00:00Z', restart_reason: null });
   });
 
   it('is trusted less after a year than after a day', () => {

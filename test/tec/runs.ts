@@ -63,9 +63,12 @@ const copy = ({ time, satellites }: Epoch): Epoch => ({
 const dayPath = (path: string) =>
   fileURLToPath(new URL(`../../../shared/data/days/${path}`, import.meta.url));
 
+const dayIndex = () => JSON.parse(readFileSync(dayPath('index.json'), 'utf8'));
+
+export const dayNames = (): string[] => dayIndex().map(({ name }: { name: string }) => name);
+
 export function dayFiles(name: string) {
-  const index = JSON.parse(readFileSync(dayPath('index.json'), 'utf8'));
-  const { obs, nav, biases = [] } = index.find((day: { name: string }) => day.name === name);
+  const { obs, nav, biases = [] } = dayIndex().find((day: { name: string }) => day.name === name);
   return { obs: dayPath(obs), nav: dayPath(nav), biases: biases.map(dayPath) as string[] };
 }
 

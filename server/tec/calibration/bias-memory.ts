@@ -7,7 +7,7 @@ import type { BiasPrior } from './bias-prior.js';
 /** When full, the entry that was written longest ago goes. */
 const MAX_ENTRIES = 256;
 /** An estimate is kept without its ties to the other states, so it must claim less than the filter did. */
-const ADDED_VARIANCE = 1;
+const ADDED_VARIANCE = 0.6;
 const DRIFT_VARIANCE_PER_DAY = 0.6;
 
 export interface BiasEstimate {

@@ -24,17 +24,27 @@ const MIN_CALIBRATION_SECONDS = 600;
 const CODE_BIAS_SECONDS = 30;
 /** After a gap this long, a changed bias looks like a changed ionosphere, so a fresh calibration checks it. */
 const AUDIT_GAP_SECONDS = 600;
-const AUDIT_SECONDS = 7200;
+/** An audit lasts this long, and goes on up to the second figure while it is too unsure to tell. */
+const AUDIT_SECONDS = { min: 7200, max: 43_200 } as const;
 /** A takeover may repeat the last few epochs. Anything earlier is other data. */
 const MAX_REWIND_SECONDS = 300;
+
+/** A fresh filter that runs beside the calibration, to check biases that did not come from the last hours' data. */
+interface Audit {
+  filter: StationFilter;
+  subject: 'gap' | 'published';
+  /** As they were at the start, before they could take up part of an error. */
+  biases: ReceiverBiases;
+}
+
+const limitOf = (vtec: Tecu): Tecu => CALIBRATED_SIGMA + CALIBRATED_SHARE * Math.abs(vtec);
 
 /** The `calibrated` method: keeps a station's calibration, replaces it when it fails, and applies it. */
 export class Calibrator {
   /** Null until the first link with an orbit. */
   private current: StationFilter | null = null;
-  private audit: StationFilter | null = null;
-  /** What the audit checks: the biases as they came out of the gap, before they could take up part of a jump. */
-  private audited: ReceiverBiases = [];
+  private audit: Audit | null = null;
+  private hasAuditedPublished = false;
   /** Of the last epoch that the calibration could use. */
   private time: GpsSeconds = NaN;
   private isCalibrated = false;
@@ -53,19 +63,22 @@ export class Calibrator {
     if (!this.current || mean.count === 0) return noVtec(listed);
 
     // The links correct the model at every epoch, so a spike shows when it happens.
-    const { model, since } = this.current;
+    const { model, since, sigma } = this.current;
     model.lag = mean.value;
     const overhead = model.vtec + mean.value;
-    const { formalSigma, modelError } = model;
-    const limit = CALIBRATED_SIGMA + CALIBRATED_SHARE * Math.abs(overhead);
+    const { modelError } = model;
+    // A published bias makes σ small at once, and is believed only when the data could have refuted it.
+    const isCheckable =
+      this.audit?.subject !== 'published' || this.audit.filter.sigma <= HYSTERESIS * limitOf(overhead);
+    const limit = limitOf(overhead);
     this.isCalibrated = this.isCalibrated
-      ? formalSigma <= HYSTERESIS * limit
-      : formalSigma <= limit && time - since >= MIN_CALIBRATION_SECONDS;
+      ? sigma <= HYSTERESIS * limit
+      : sigma <= limit && isCheckable && time - since >= MIN_CALIBRATION_SECONDS;
     const { elevation, count } = mean;
     return {
       tracks: listed,
       vtec: remapVtec(overhead, elevation, OWN_SHELL, this.settings.shell),
-      sigma: Math.sqrt(formalSigma * formalSigma + modelError * modelError),
+      sigma: Math.sqrt(sigma * sigma + modelError * modelError),
       elevation,
       satellites: count,
       status: this.isCalibrated ? 'calibrated' : 'calibrating',
@@ -76,6 +89,7 @@ export class Calibrator {
     if (!this.current) return;
     this.current = successor;
     this.audit = null;
+    this.hasAuditedPublished = false;
     this.isCalibrated = false;
     this.restartReason = reason;
     this.warn(`Calibration started again because ${reason}.`);
@@ -106,22 +120,32 @@ export class Calibrator {
   private update(time: GpsSeconds, tracks: Track[], position: Position): (LinkStates | null)[] {
     const fresh = (): StationFilter => new StationFilter(time, position, this.priorOf);
     if (time < this.time - MAX_REWIND_SECONDS) this.restart('the data’s time went back');
-    if (this.current && time > this.time + AUDIT_GAP_SECONDS) this.audit = fresh();
-    if (this.audit && time > this.audit.since + AUDIT_SECONDS) this.audit = null;
+    const isAfterGap = this.current !== null && time > this.time + AUDIT_GAP_SECONDS;
     this.time = time;
-
-    const current = (this.current ??= fresh());
-    const { audit } = this;
+    const current = (this.current ??= Object.assign(fresh(), { hearsPublished: true }));
     const places = current.update(time, tracks, position);
-    const auditPlaces = audit?.update(time, tracks, position);
-    if (audit?.since === time) this.audited = current.receiverBiases();
-    const refuted = audit?.groupAtOddsWith(this.audited) ?? null;
-    const group = refuted ?? current.jumpedGroup;
-    if (group === null) return places;
+
+    if (this.audit && isOver(this.audit.filter, time)) this.audit = null;
+    if (isAfterGap && (this.isCalibrated || this.audit?.subject !== 'published')) {
+      this.audit = { filter: fresh(), subject: 'gap', biases: current.receiverBiases() };
+    } else if (!this.isCalibrated && !this.hasAuditedPublished && current.hearsPublished) {
+      const biases = current.publishedBiases();
+      this.hasAuditedPublished = biases.length > 0;
+      if (biases.length > 0) this.audit = { filter: fresh(), subject: 'published', biases };
+    }
+    const { audit } = this;
+    const auditPlaces = audit?.filter.update(time, tracks, position);
+    const refuted = audit?.filter.groupAtOddsWith(audit.biases) ?? null;
+    if (audit && auditPlaces && refuted !== null) {
+      const fault = audit.subject === 'gap' ? 'jumped' : 'is not the published one, which is now left out';
+      this.restart(`the receiver’s bias for ${refuted} ${fault}`, audit.filter);
+      return auditPlaces;
+    }
+    if (current.jumpedGroup === null) return places;
     // An audit that found nothing may have begun before the jump.
-    const successor = audit && refuted !== null ? audit : fresh();
-    this.restart(`the receiver’s bias for ${group} jumped`, successor);
-    return successor === audit && auditPlaces ? auditPlaces : successor.update(time, tracks, position);
+    const successor = fresh();
+    this.restart(`the receiver’s bias for ${current.jumpedGroup} jumped`, successor);
+    return successor.update(time, tracks, position);
   }
 
   /** Sets the STEC of the links above the mask and gives them. Those in the filter count towards `mean`. */
@@ -160,4 +184,8 @@ export class Calibrator {
     const staysBiased = Number.isNaN(track.codeBias) && Number.isNaN(track.geometry.mapping);
     return staysBiased ? levelled : levelled - track.codeBias;
   }
+}
+
+function isOver({ since, sigma, model }: StationFilter, time: GpsSeconds): boolean {
+  return time - since > (sigma <= limitOf(model.vtec) ? AUDIT_SECONDS.min : AUDIT_SECONDS.max);
 }

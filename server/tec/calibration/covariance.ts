@@ -90,6 +90,15 @@ export class Covariance {
     if (++this.waitingCount === BATCH) this.settle();
   }
 
+  /** Adds factor · vector · vectorᵀ. */
+  enlarge(vector: Float64Array, factor: number): void {
+    const { stored, size } = this;
+    for (let row = 0, at = 0; row < size; row++) {
+      const scaled = factor * vector[row];
+      for (let column = 0; column <= row; column++) stored[at++] += scaled * vector[column];
+    }
+  }
+
   private settle(): void {
     for (let row = 0; row < this.size; row += 4) reduceFourRows(this.stored, this.waiting, row);
     this.waiting.fill(0);

@@ -2,29 +2,36 @@ import type { Tecu } from '../../../shared/units.js';
 import { DAY_SECONDS, type GpsSeconds } from '../../gnss/time.js';
 import type { KalmanFilter } from './kalman.js';
 import { type LocalSky, TERM, TERM_COUNT } from './local-sky.js';
+import { ModelFit } from './model-fit.js';
 import type { Packer, Unpacker } from '../packing.js';
 
 const HOUR_SECONDS = 3600;
 /** Variations are in proportion to the shell's VTEC plus this. */
-const SCALE_FLOOR: Tecu = 7;
+const SCALE_FLOOR: Tecu = 5;
 /** As a share of that scale, per √h. */
-const OVERHEAD_WALK = 0.14;
+const OVERHEAD_WALK = 0.08;
 /** Unwatched, the VTEC may run on at this rate for some hours. */
 const GAP_TECU_PER_HOUR = 10;
 const MAX_GAP_HOURS = 5;
 /**
- * Each term's usual size as a share of the scale, at mid-latitudes and under the anomaly. A bias looks like
- * curvature in all directions; the two can be told apart because little of the real one runs east to west.
+ * Each term's usual size as a share of the scale, at mid-latitudes and under the anomaly, and how long it lasts.
+ * A bias looks like curvature in all directions;
+ * the two can be told apart because little of the real one runs east to west.
  */
 const STRUCTURE = [
-  { term: TERM.east, temperate: 0.07, tropical: 0.07 },
-  { term: TERM.north, temperate: 0.16, tropical: 0.27 },
-  { term: TERM.eastEast, temperate: 0.008, tropical: 0.008 },
-  { term: TERM.eastNorth, temperate: 0.05, tropical: 0.08 },
-  { term: TERM.northNorth, temperate: 0.06, tropical: 0.13 },
-  { term: TERM.crests, temperate: 0.2, tropical: 0.2 },
+  { term: TERM.east, temperate: 0.07, tropical: 0.07, hours: 3.4 },
+  { term: TERM.north, temperate: 0.5, tropical: 0.27, hours: 3.4 },
+  { term: TERM.eastEast, temperate: 0.024, tropical: 0.024, hours: 2 },
+  { term: TERM.eastNorth, temperate: 0.05, tropical: 0.05, hours: 2 },
+  { term: TERM.northNorth, temperate: 0.06, tropical: 0.13, hours: 2 },
+  { term: TERM.crests, temperate: 0.2, tropical: 0.2, hours: 2 },
 ] as const;
-const STRUCTURE_SECONDS = 2 * HOUR_SECONDS;
+/** In hundreds of km above the shell. An error in the height looks like a bias that grows with VTEC. */
+const LIFT = { usual: 0.5, temperate: 0.15, tropical: 0.5, hours: 6 } as const;
+/** The powers of the unrest by which the variances of the shell's shape and of its height grow. */
+const UNREST_POWER = { shape: 0.75, lift: 0.5 } as const;
+/** When the model is doubted, VTEC overhead may be off by this share of the scale. */
+const DOUBTED_SHARE = 0.5;
 /** Over the magnetic equator, at moderate solar activity. */
 const PLASMASPHERE: Tecu = 5.5;
 /** One station can barely see it. Given more freedom, it takes up the shell's errors instead. */
@@ -40,6 +47,9 @@ const MODEL_ERROR = { floor: 0.9, share: 0.04, tropicalShare: 0.025 } as const;
 
 /** The electrons around one station, as the first states of a filter: a thin shell under a plasmasphere. */
 export class IonosphereModel {
+  readonly fit = new ModelFit();
+  /** Each term's state. A calibration of format 1 gets its `lift` wherever there is room. */
+  readonly states = Int32Array.from({ length: TERM_COUNT }, (_, term) => term);
   /** By how much the links last stood above the model. A flare makes it large, and the model must follow. */
   lag: Tecu = 0;
   /** The last day's VTEC over the typical one, which stands in for a solar index. */
@@ -91,32 +101,66 @@ export class IonosphereModel {
     if (hours < 1) this.followActivity(time, seconds);
     // The pattern stays with the Sun, so what lies to the east comes overhead.
     filter.addMultiple(TERM.overhead, TERM.east, this.sky.sunSpeed * Math.min(seconds, HOUR_SECONDS / 2));
-    const walk = (OVERHEAD_WALK * this.scale) ** 2 * hours + (GAP_TECU_PER_HOUR * hours) ** 2;
+    const walk =
+      (OVERHEAD_WALK * this.scale) ** 2 * Math.max(1, this.shapeUnrest) * hours +
+      (GAP_TECU_PER_HOUR * hours) ** 2;
     filter.addNoise(TERM.overhead, walk + this.lag ** 2 * Math.min(1, seconds / 120));
     this.relax(seconds);
   }
 
+  /** Takes a rise that was seen while the arcs were broken, and that they can no longer teach. */
+  jump(rise: Tecu): void {
+    this.filter.values[TERM.overhead] += rise;
+    this.filter.addNoise(TERM.overhead, rise * rise);
+  }
+
+  /** Lets the whole shape be learnt again, when several links find it wrong. */
+  doubt(): void {
+    const { filter, scale } = this;
+    this.fit.doubt();
+    filter.addNoise(TERM.overhead, (DOUBTED_SHARE * scale) ** 2);
+    for (const size of STRUCTURE) filter.addNoise(size.term, this.varianceOf(size) * this.shapeUnrest);
+  }
+
   pack(packer: Packer): void {
-    packer.numbers(this.lag, this.activity, this.activityWeight);
+    packer.numbers(this.lag, this.activity, this.activityWeight, this.states[TERM.lift]);
+    this.fit.pack(packer);
   }
 
   unpack(unpacker: Unpacker): void {
     this.lag = unpacker.number();
     this.activity = unpacker.number();
     this.activityWeight = unpacker.number();
+    if (unpacker.version < 2) {
+      this.states[TERM.lift] = this.filter.add(0, this.varianceOf(LIFT));
+      return;
+    }
+    this.states[TERM.lift] = unpacker.count(this.filter.values.length - 1);
+    this.fit.unpack(unpacker);
   }
 
-  /** The plasmasphere doubles over a solar cycle in which the ionosphere grows fourfold. */
+  private get shapeUnrest(): number {
+    return this.fit.unrest ** UNREST_POWER.shape;
+  }
+
+  private varianceOf({ temperate, tropical }: { temperate: number; tropical: number }): number {
+    return (this.scale * (temperate + (tropical - temperate) * this.sky.tropical)) ** 2;
+  }
+
+  /** Over a solar cycle the plasmasphere grows far less than the ionosphere. */
   private get expectedPlasmasphere(): Tecu {
-    return PLASMASPHERE * Math.sqrt(this.activity);
+    return PLASMASPHERE * Math.cbrt(this.activity);
   }
 
   private relax(seconds: number): void {
-    const { filter, scale } = this;
-    const kept = Math.exp(-seconds / STRUCTURE_SECONDS);
-    for (const { term, temperate, tropical } of STRUCTURE) {
-      filter.relax(term, kept, (scale * (temperate + (tropical - temperate) * this.sky.tropical)) ** 2);
-    }
+    const { filter, shapeUnrest } = this;
+    const hours = seconds / HOUR_SECONDS;
+    for (const size of STRUCTURE)
+      filter.relax(size.term, Math.exp(-hours / size.hours), this.varianceOf(size) * shapeUnrest);
+    const lift = this.states[TERM.lift];
+    const liftKept = Math.exp(-hours / LIFT.hours);
+    filter.relax(lift, liftKept, this.varianceOf(LIFT) * this.fit.unrest ** UNREST_POWER.lift);
+    filter.values[lift] += (1 - liftKept) * LIFT.usual * Math.max(0, filter.values[TERM.overhead]);
     const plasmasphereKept = Math.exp(-seconds / PLASMASPHERE_SECONDS);
     filter.relax(TERM.plasmasphere, plasmasphereKept, PLASMASPHERE_SIGMA ** 2);
     filter.values[TERM.plasmasphere] += (1 - plasmasphereKept) * this.expectedPlasmasphere;

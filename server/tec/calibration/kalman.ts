@@ -121,6 +121,11 @@ export class KalmanFilter {
     this.covariance.reduce(this.cross, innovationVariance);
   }
 
+  /** Ends the terms, and takes back part of what was learnt about their sum: its variance grows by `share`. */
+  forget(share: number): void {
+    this.covariance.enlarge(this.cross, share / this.predictVariance());
+  }
+
   /** Moves the states as `correct` does, but claims no more certainty for it. */
   pull(innovation: number, innovationVariance: number): void {
     const { values, cross } = this;

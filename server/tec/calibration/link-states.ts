@@ -1,7 +1,7 @@
-import { clamp } from '../../../shared/math.js';
 import { RADIANS_PER_DEGREE, type Tecu } from '../../../shared/units.js';
 import type { GpsSeconds } from '../../gnss/time.js';
 import type { BiasEstimate } from './bias-memory.js';
+import { CodeWatch } from './code-watch.js';
 import type { IonosphereModel } from './ionosphere-model.js';
 import type { KalmanFilter } from './kalman.js';
 import { TERM, TERM_COUNT } from './local-sky.js';
@@ -9,7 +9,6 @@ import type { Packer, Unpacker } from '../packing.js';
 import type { ReceiverBias } from './receiver-bias.js';
 import type { BiasPrior } from './bias-prior.js';
 import { nextTurn } from '../schedule.js';
-import type { SignalPair } from '../links/signal-pair.js';
 import type { Track } from '../links/satellite-track.js';
 
 export const STATES_PER_LINK = 3;
@@ -19,38 +18,34 @@ const UNKNOWN_SIGMA: Tecu = 1000;
 /** Structure that the model lacks, overhead, as shares of its scale: a part that lasts, and one that does not. */
 const LASTING_SHARE = 0.06;
 const LASTING_SECONDS = 2700;
-const PASSING_SHARE = 0.015;
+const PASSING_SHARE = 0.005;
 /** Of two minutes' mean code overhead, in metres: 4 TECU on GPS L1/L2. */
 const CODE_SIGMA_M = 0.42;
 const HUBER_SIGMAS = 2.5;
-const REJECT_SIGMAS = 4;
 const MAX_REJECTIONS = 5;
 /** A drift of the code beyond this, in metres, or beyond its σ, speaks for a jump in a bias. */
 const MIN_JUMP_M = 0.6;
-const DRIFT_GAIN = 0.4;
+/** After a longer wait, an innovation says little about the fit. */
+const MAX_FIT_SECONDS = 300;
 
 /** One link's states in the filter, and its two measurements. */
 export class LinkStates {
   seen: GpsSeconds = NaN;
-  /** +1 or −1 while the code keeps to one side of what the filter expects, else 0. */
-  straying = 0;
-  /** How many code measurements in a row were too far out to use. */
-  rejections = 0;
+  readonly code = new CodeWatch();
+  /** The arc's constant is tied to the code. Until then, a surprise may be the model's fault. */
+  isLevelled = false;
+  /** By how much the shell stood higher at the pierce point than overhead, at the last update; NaN if unknown. */
+  height: Tecu = NaN;
   sinElevation = NaN;
-  /** The pair last followed, which is one track's own object; undefined before that and after leaving. */
-  pair: SignalPair | null | undefined;
   /** Kept between aims, since reading the covariance at every epoch is slow with many stations in memory. */
   private knownWeight = NaN;
   private satelliteState = 0;
   /** Phase STEC minus true STEC. */
-  private arcState = 0;
+  arcState = 0;
   private structureState = 0;
   private arcId = 0;
   private updated: GpsSeconds = -Infinity;
   private due: GpsSeconds = -Infinity;
-  private offsetSum: Tecu = 0;
-  private offsetCount = 0;
-  private drift: Tecu = 0;
   private readonly row = new Float64Array(TERM_COUNT);
   private aimDue: GpsSeconds = -Infinity;
   /** The user's mapping factor when `row` was filled. Its growth since then stands in for the row's. */
@@ -80,15 +75,16 @@ export class LinkStates {
   excess(track: Track): Tecu {
     const { row } = this;
     const { values } = this.filter;
+    const { states } = this.model;
     let modelled = 0;
-    for (let term = 0; term < TERM_COUNT; term++) modelled += row[term] * values[term];
+    for (let term = 0; term < TERM_COUNT; term++) modelled += row[term] * values[states[term]];
     return ((this.stec(track) * this.aimedMapping) / track.geometry.mapping - modelled) / row[TERM.overhead];
   }
 
   enter(track: Track, { bias, variance }: BiasEstimate): void {
     this.satelliteState = this.filter.add(bias, variance);
     this.arcState = this.filter.add(track.phase, UNKNOWN_SIGMA ** 2);
-    this.structureState = this.filter.add(0, (LASTING_SHARE * this.model.scale) ** 2, 'fleeting');
+    this.structureState = this.filter.add(0, this.structureVariance, 'fleeting');
     this.arcId = track.arc.id;
   }
 
@@ -97,37 +93,43 @@ export class LinkStates {
     const { filter, satelliteState } = this;
     const estimate = { bias: filter.values[satelliteState], variance: filter.variance(satelliteState) };
     for (const state of [satelliteState, this.arcState, this.structureState]) filter.remove(state);
-    this.pair = undefined;
     return estimate;
   }
 
-  /** Takes this epoch's readings. True if it was this link's turn to update the filter. */
+  /** Takes this epoch's readings. True if they began a new arc. */
   follow(track: Track, time: GpsSeconds): boolean {
     this.seen = time;
-    this.pair = track.pair;
-    if (this.arcId !== track.arc.id) this.changeArc(track);
-    if (!Number.isNaN(track.code)) {
-      this.offsetSum += track.code - track.phase;
-      this.offsetCount++;
-    }
+    const isNewArc = this.arcId !== track.arc.id;
+    if (isNewArc) this.changeArc(track);
+    if (!Number.isNaN(track.code)) this.code.add(track.code - track.phase);
     if (time >= this.aimDue || time >= this.due) this.aim(track, time);
-    if (time < this.due) return false;
-    if (this.rejections >= MAX_REJECTIONS) this.distrust(track);
-    const seconds = Math.max(time - this.updated, 1);
-    this.measurePhase(track, seconds);
-    if (this.offsetCount > 0) this.measureCode(track, seconds);
-    this.updated = time;
-    this.due = nextTurn(time, UPDATE_SECONDS, track.turn);
-    return true;
+    return isNewArc;
   }
 
-  clearSuspicion(): void {
-    this.rejections = this.drift = this.straying = 0;
+  isDue(time: GpsSeconds): boolean {
+    return time >= this.due;
+  }
+
+  /** Updates the filter with what was followed since this link's last turn. */
+  measure(track: Track, time: GpsSeconds): void {
+    if (this.code.rejections >= MAX_REJECTIONS) this.distrust(track);
+    const seconds = Math.max(time - this.updated, 1);
+    this.measurePhase(track, seconds);
+    if (this.code.count > 0) this.measureCode(track, seconds);
+    this.updated = time;
+    this.due = nextTurn(time, UPDATE_SECONDS, track.turn);
+  }
+
+  /** Lets this link's own structure be learnt again. */
+  doubt(): void {
+    this.filter.addNoise(this.structureState, this.structureVariance);
   }
 
   pack(packer: Packer): void {
     packer.numbers(this.satelliteState, this.arcState, this.structureState, this.arcId, this.seen);
-    packer.numbers(this.updated, this.due, this.offsetSum, this.offsetCount, this.drift);
+    packer.numbers(this.updated, this.due);
+    this.code.pack(packer);
+    packer.numbers(Number(this.isLevelled), this.height);
   }
 
   unpack(unpacker: Unpacker): void {
@@ -139,9 +141,13 @@ export class LinkStates {
     this.seen = unpacker.number();
     this.updated = unpacker.number();
     this.due = unpacker.number();
-    this.offsetSum = unpacker.number();
-    this.offsetCount = unpacker.number();
-    this.drift = unpacker.number();
+    this.code.unpack(unpacker);
+    this.isLevelled = unpacker.version < 2 || unpacker.count(1) === 1;
+    if (unpacker.version >= 2) this.height = unpacker.number();
+  }
+
+  private get structureVariance(): number {
+    return (LASTING_SHARE * this.model.scale) ** 2 * this.model.fit.unrest;
   }
 
   /** Carries the arc's constant over a slip of roughly known size, or else starts it afresh. */
@@ -155,20 +161,21 @@ export class LinkStates {
     }
     this.arcId = arc.id;
     this.knownWeight = NaN;
-    this.offsetSum = this.offsetCount = 0;
+    this.code.clearReadings();
   }
 
   private forgetArc({ phase }: Track): void {
     this.filter.relax(this.arcState, 0, UNKNOWN_SIGMA ** 2);
     this.filter.values[this.arcState] = phase;
     this.due = this.updated = -Infinity;
+    this.isLevelled = false;
   }
 
   /** A missed slip or a wrong satellite bias: both are given up, and the other links level this one. */
   private distrust(track: Track): void {
     this.forgetArc(track);
     this.filter.addNoise(this.satelliteState, UNKNOWN_SIGMA ** 2);
-    this.clearSuspicion();
+    this.code.clearSuspicion();
   }
 
   private aim({ geometry, turn }: Track, time: GpsSeconds): void {
@@ -182,41 +189,47 @@ export class LinkStates {
   /** phase STEC = the model + this link's own structure + the arc's constant */
   private measurePhase({ phase }: Track, seconds: number): void {
     const { filter, row } = this;
-    const { scale } = this.model;
+    const { scale, states, fit } = this.model;
     // A low ray is longer, and also passes farther from where the model is good.
-    const reach = row[TERM.overhead] ** 1.5;
-    filter.relax(this.structureState, Math.exp(-seconds / LASTING_SECONDS), (LASTING_SHARE * scale) ** 2);
+    const reach = row[TERM.overhead] ** 1.2;
+    filter.relax(this.structureState, Math.exp(-seconds / LASTING_SECONDS), this.structureVariance);
     filter.begin();
-    for (let term = 0; term < TERM_COUNT; term++) filter.term(term, row[term]);
+    for (let term = 0; term < TERM_COUNT; term++) filter.term(states[term], row[term]);
     filter.term(this.structureState, reach);
     filter.term(this.arcState, 1);
-    const noise = (PASSING_SHARE * scale * reach) ** 2 / shareOfUpdate(seconds);
-    this.correct(phase - filter.predicted, filter.predictVariance() + noise);
+    const noise = ((PASSING_SHARE * scale * reach) ** 2 * fit.unrest) / shareOfUpdate(seconds);
+    const innovation = phase - filter.predicted;
+    const variance = filter.predictVariance() + noise;
+    if (seconds < MAX_FIT_SECONDS) fit.learn((innovation * innovation) / variance);
+    this.correct(innovation, variance);
+    const { values } = filter;
+    const shell = phase - values[this.arcState] - row[TERM.plasmasphere] * values[TERM.plasmasphere];
+    this.height = this.isLevelled ? shell / row[TERM.overhead] - values[TERM.overhead] : NaN;
   }
 
   /** mean(code − phase) = the receiver's bias + the satellite's − the arc's constant */
   private measureCode({ pair }: Track, seconds: number): void {
-    const { filter, receiver } = this;
+    const { filter, receiver, code } = this;
     const tecuPerMeter = pair?.tecuPerMeter ?? NaN;
     filter.begin();
     filter.term(receiver.state, 1);
     filter.term(this.satelliteState, 1);
     filter.term(this.arcState, -1);
-    const innovation = this.offsetSum / this.offsetCount - filter.predicted;
+    const innovation = code.mean - filter.predicted;
     const sigma = ((CODE_SIGMA_M * tecuPerMeter) / this.sinElevation) * Math.sqrt(receiver.noiseRatio);
-    const noise = (sigma * sigma * (this.offsetCount === 1 ? 2 : 1)) / shareOfUpdate(seconds);
+    const usualNoise = (sigma * sigma * (code.count === 1 ? 2 : 1)) / shareOfUpdate(seconds);
+    const noise = Math.max(usualNoise, code.variance);
     const variance = filter.predictVariance() + noise;
-    this.offsetSum = this.offsetCount = 0;
+    code.clearReadings();
 
-    const limit = REJECT_SIGMAS * Math.sqrt(variance);
-    this.rejections = Math.abs(innovation) > limit ? this.rejections + 1 : 0;
-    if (this.rejections === 0) this.correct(innovation, variance);
-    // Until the link is levelled, its innovations say nothing about noise or jumps.
-    if (this.rejections === 0 && variance > 2 * noise) return;
-    receiver.learnNoise((innovation - this.drift) ** 2 / variance);
-    this.drift += DRIFT_GAIN * shareOfUpdate(seconds) * (clamp(innovation, 2 * limit) - this.drift);
-    this.straying =
-      Math.abs(this.drift) > Math.max(MIN_JUMP_M * tecuPerMeter, sigma) ? Math.sign(this.drift) : 0;
+    const isAdmitted = code.admit(innovation, Math.sqrt(variance));
+    if (isAdmitted) this.correct(innovation, variance);
+    this.isLevelled ||= isAdmitted;
+    // Until the link is well levelled, its innovations say nothing about noise or jumps.
+    if (!this.isLevelled || (isAdmitted && variance > 2 * noise)) return;
+    receiver.learnNoise((innovation - code.drift) ** 2 / variance);
+    const weight = (shareOfUpdate(seconds) * usualNoise) / noise;
+    code.followDrift(innovation, Math.sqrt(variance), weight, Math.max(MIN_JUMP_M * tecuPerMeter, sigma));
   }
 
   /** Huber's weighting: an innovation that is far out pulls no harder than one at the limit. */

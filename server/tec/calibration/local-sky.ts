@@ -13,7 +13,7 @@ import { DAY_SECONDS, type GpsSeconds, gpsToUnixMs } from '../../gnss/time.js';
 import { dipLatitude } from '../../../shared/magnetic-field.js';
 import { plasmasphereShare } from './plasmasphere.js';
 
-/** The model's terms, in the order of their states. Offsets from the station are in 1000 km. */
+/** The model's terms. Offsets from the station are in 1000 km. */
 export const TERM = {
   overhead: 0,
   east: 1,
@@ -23,8 +23,10 @@ export const TERM = {
   northNorth: 5,
   crests: 6,
   plasmasphere: 7,
+  /** The shell's VTEC times the hundreds of km by which the electrons lie above it. */
+  lift: 8,
 } as const;
-export const TERM_COUNT = 8;
+export const TERM_COUNT = 9;
 
 /** The calibration's own shell, whichever one the user maps with. */
 export const SHELL_HEIGHT: Kilometers = 450;
@@ -99,6 +101,7 @@ export class LocalSky {
     row[TERM.eastNorth] = slant * east * north;
     row[TERM.northNorth] = slant * north * north;
     row[TERM.crests] = slant * (crests(this.dip + north * this.dipPerOffset) - crests(this.dip));
+    row[TERM.lift] = (0.1 * (slant - slant * slant * slant)) / SHELL_RADIUS;
     row[TERM.plasmasphere] = plasmasphereShare(
       [level * toEast, level * toNorth, sin(elevation)],
       this.dipoleAxis,

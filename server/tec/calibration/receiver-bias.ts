@@ -4,18 +4,37 @@ import type { KalmanFilter } from './kalman.js';
 
 /** Real receivers range from about −800 to +300 TECU. */
 const INITIAL_SIGMA: Tecu = 1000;
-/** Per √h. A bias follows the receiver's temperature through the day, and wanders less from day to day. */
-const WALK: Tecu = 0.3;
-const LONG_TERM_SHARE = 0.1;
+/** Per √h. The bias is hardware; over weeks, such as in a long gap, it strays further than from hour to hour. */
+const WALK: Tecu = 0.06;
+const UNWATCHED_WALK: Tecu = 0.1;
+/** A published value is heard again this often, or the model's lasting errors would outvote it. */
+const PUBLISHED_SECONDS = 1800;
+const ODDS_SIGMAS = 3;
+/** For the model's error, which the biases' σ leaves out. */
+const ODDS_MARGIN: Tecu = 4;
 /** The code's σ allows for multipath that lasts, so a geodetic receiver's innovations are about half of it. */
 const USUAL_SQUARED_SIGMAS = 0.3;
 const MAX_SQUARED_SIGMAS = 4;
 const NOISE_UPDATES = 50;
 
+interface Known {
+  bias: Tecu;
+  sigma: Tecu;
+}
+
+export function areAtOdds(a: Known, b: Known): boolean {
+  return Math.abs(a.bias - b.bias) > ODDS_MARGIN + ODDS_SIGMAS * Math.hypot(a.sigma, b.sigma);
+}
+
 /** What the links of one constellation and signal pair have in common. */
 export class ReceiverBias {
   /** The code's variance over that of a geodetic receiver at a good site. */
   noiseRatio = 1;
+  /** What a bias file says of this receiver. */
+  published: Known | undefined;
+  /** How long the station has measured without a link of this group. */
+  idleSeconds = 0;
+  private hasHeardPublished = false;
 
   constructor(
     private readonly filter: KalmanFilter,
@@ -40,8 +59,22 @@ export class ReceiverBias {
   }
 
   advance(seconds: number): void {
-    const hours = (Math.min(seconds, DAY_SECONDS) + LONG_TERM_SHARE * seconds) / 3600;
-    this.filter.addNoise(this.state, WALK ** 2 * hours);
+    const walk = seconds > DAY_SECONDS ? UNWATCHED_WALK : WALK;
+    this.filter.addNoise(this.state, (walk * walk * seconds) / 3600);
+  }
+
+  /** Takes the published value as a measurement for the last `seconds`, unless the data speak against it. */
+  hearPublished(seconds: number): void {
+    const { filter, published } = this;
+    if (!published || areAtOdds(this, published)) return;
+    const share = this.hasHeardPublished ? Math.min(1, seconds / PUBLISHED_SECONDS) : 1;
+    this.hasHeardPublished = true;
+    filter.begin();
+    filter.term(this.state, 1);
+    filter.correct(
+      published.bias - filter.predicted,
+      filter.predictVariance() + published.sigma ** 2 / share,
+    );
   }
 
   /** Takes a code innovation, squared and over its expected variance. */

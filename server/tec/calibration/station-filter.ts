@@ -1,14 +1,17 @@
 import type { CalibrationSummary } from '../../../shared/station.js';
 import type { Degrees, Position, Tecu } from '../../../shared/units.js';
+import { BySatellite } from '../../gnss/by-satellite.js';
 import type { SatelliteId } from '../../gnss/signals.js';
-import type { GpsSeconds } from '../../gnss/time.js';
+import { DAY_SECONDS, type GpsSeconds } from '../../gnss/time.js';
 import { BiasMemory } from './bias-memory.js';
 import { LinkStates, STATES_PER_LINK } from './link-states.js';
 import { IonosphereModel } from './ionosphere-model.js';
 import { KalmanFilter } from './kalman.js';
+import { LinkMean } from './link-mean.js';
 import { LocalSky, TERM_COUNT } from './local-sky.js';
 import { damagedState, type Packer, type Unpacker } from '../packing.js';
-import { ReceiverBias } from './receiver-bias.js';
+import { areAtOdds, ReceiverBias } from './receiver-bias.js';
+import { Unlearning } from './unlearning.js';
 import type { BiasPrior, PriorSource } from './bias-prior.js';
 import type { Track } from '../links/satellite-track.js';
 
@@ -19,13 +22,17 @@ const MAX_LINKS = 56;
 const MAX_GROUPS = 32;
 const CAPACITY = TERM_COUNT + MAX_GROUPS + STATES_PER_LINK * MAX_LINKS;
 const STEP_SECONDS = 30;
+const REVIEW_SECONDS = 300;
 const LEAVE_SECONDS = 300;
+const GROUP_LEAVE_SECONDS = 7 * DAY_SECONDS;
 const MIN_JUMP_LINKS = 3;
 /** Multipath can make fewer links stray together, so their group alone is levelled again by the others. */
 const MIN_MAJOR_LINKS = 5;
-const ODDS_SIGMAS = 3;
-/** For the model's error, which the biases' σ leaves out. */
-const ODDS_MARGIN: Tecu = 4;
+/** One link that cannot be levelled is a bad satellite. This many, and this share of all, are a wrong model. */
+const MISFITS = { count: 2, share: 0.2 } as const;
+const DOUBT_SECONDS = 60;
+/** In its first hour the level rests on little but the model, and is doubted with it: its variance grows by this. */
+const DOUBTED_LEVEL = { seconds: 3600, share: 3 } as const;
 
 export type ReceiverBiases = CalibrationSummary['receiver_biases'];
 
@@ -34,12 +41,17 @@ export class StationFilter {
   readonly model: IonosphereModel;
   /** Set once a group's measurements contradict the calibration, which must then be replaced. */
   jumpedGroup: string | null = null;
-  private readonly filter = new KalmanFilter(CAPACITY);
-  private readonly links = new Map<SatelliteId, LinkStates>();
+  /** Whether the receiver's published biases count. */
+  hearsPublished = false;
+  private readonly filter = new KalmanFilter(CAPACITY, MAX_LINKS);
+  private readonly links = new BySatellite<LinkStates>();
   private readonly receivers = new Map<string, ReceiverBias>();
   private readonly places: (LinkStates | null)[] = [];
   private readonly memory = new BiasMemory();
+  private readonly unlearning: Unlearning;
   private time: GpsSeconds;
+  private unreviewedSeconds = 0;
+  private doubted: GpsSeconds = -Infinity;
 
   constructor(
     readonly since: GpsSeconds,
@@ -49,6 +61,12 @@ export class StationFilter {
     this.time = since;
     this.model = new IonosphereModel(this.filter, new LocalSky(position));
     this.model.start(since);
+    this.unlearning = new Unlearning(this.model.fit);
+  }
+
+  /** Of VTEC overhead. It falls as the biases become known, and leaves out only what no calibration removes. */
+  get sigma(): Tecu {
+    return Math.sqrt(this.model.formalSigma ** 2 + this.unlearning.hiddenVariance);
   }
 
   static canUse({ geometry, phase }: Track): boolean {
@@ -60,10 +78,19 @@ export class StationFilter {
     if (position !== this.model.sky.position) this.model.sky = new LocalSky(position);
     if (Math.abs(time - this.time) >= STEP_SECONDS) this.advance(time);
     const { places } = this;
+    let newArcs = 0;
     for (let index = 0; index < tracks.length; index++) {
       const track = tracks[index];
-      const before = index < places.length ? places[index] : null;
-      places[index] = StationFilter.canUse(track) ? this.follow(track, time, before) : null;
+      const link = (places[index] = StationFilter.canUse(track) ? this.linkOf(index, track, time) : null);
+      if (link !== null && link.follow(track, time)) newArcs++;
+    }
+    if (newArcs > this.links.size / 2) this.catchUp(tracks);
+    for (let index = 0; index < tracks.length; index++) {
+      const link = places[index];
+      if (link === null || !link.isDue(time)) continue;
+      link.measure(tracks[index], time);
+      if (!link.isLevelled) this.checkModel(time);
+      else if (link.code.straying !== 0) this.checkForJump(link);
     }
     return places;
   }
@@ -75,12 +102,18 @@ export class StationFilter {
 
   /** A group whose bias is not where an independent calibration put it. */
   groupAtOddsWith(others: ReceiverBiases): string | null {
-    for (const { group, bias, sigma } of others) {
-      const own = this.receivers.get(group);
-      if (own && Math.abs(own.bias - bias) > ODDS_MARGIN + ODDS_SIGMAS * Math.hypot(own.sigma, sigma))
-        return group;
-    }
-    return null;
+    const hidden = this.unlearning.hiddenVariance;
+    const odd = others.find((other) => {
+      const own = this.receivers.get(other.group);
+      return own && areAtOdds({ bias: own.bias, sigma: Math.sqrt(own.sigma ** 2 + hidden) }, other);
+    });
+    return odd?.group ?? null;
+  }
+
+  publishedBiases(): ReceiverBiases {
+    return [...this.receivers].flatMap(([group, { published }]) =>
+      published ? { group, ...published } : [],
+    );
   }
 
   receiverBiases(): ReceiverBiases {
@@ -100,7 +133,8 @@ export class StationFilter {
       packer.numbers(link.prior.bias, link.prior.sigma);
       link.pack(packer);
     }
-    for (const part of [this.filter, this.model, this.memory]) part.pack(packer);
+    for (const part of [this.filter, this.model, this.memory, this.unlearning]) part.pack(packer);
+    packer.numbers(this.unreviewedSeconds, Number(this.hearsPublished));
   }
 
   static unpack(unpacker: Unpacker, priorOf: PriorSource): StationFilter {
@@ -124,6 +158,12 @@ export class StationFilter {
       links.set(satellite, link);
     }
     for (const part of [filter, model, memory]) part.unpack(unpacker);
+    calibration.hearsPublished = true;
+    if (unpacker.version >= 2) {
+      calibration.unlearning.unpack(unpacker);
+      calibration.unreviewedSeconds = unpacker.number();
+      calibration.hearsPublished = unpacker.count(1) === 1;
+    }
     return calibration;
   }
 
@@ -134,19 +174,55 @@ export class StationFilter {
       if (Math.abs(time - link.seen) > LEAVE_SECONDS) this.leave(satellite, link);
     });
     this.model.advance(time, seconds);
-    for (const receiver of this.receivers.values()) receiver.advance(seconds);
+    for (const receiver of this.receivers.values()) {
+      receiver.advance(seconds);
+      if (this.hearsPublished) receiver.hearPublished(seconds);
+    }
+    this.unreviewedSeconds += Math.min(seconds, REVIEW_SECONDS);
+    if (this.unreviewedSeconds >= REVIEW_SECONDS) this.review(time);
   }
 
-  /** `before` held the track's place in the last epoch's list, and is most often its link. */
-  private follow(track: Track, time: GpsSeconds, before: LinkStates | null): LinkStates | null {
-    const link = before !== null && before.pair === track.pair ? before : this.linkOf(track, time);
-    if (link !== null && link.follow(track, time) && link.straying !== 0) this.checkForJump(link);
-    return link;
+  private review(time: GpsSeconds): void {
+    const seconds = this.unreviewedSeconds;
+    this.unreviewedSeconds = 0;
+    const links = [...this.links.values()];
+    this.model.fit.review(links.map(({ height }) => height).filter(Number.isFinite));
+    for (const [group, receiver] of this.receivers) {
+      const isUsed = links.some(({ prior }) => prior.group === group);
+      receiver.idleSeconds = isUsed ? 0 : receiver.idleSeconds + seconds;
+      if (receiver.idleSeconds < GROUP_LEAVE_SECONDS) continue;
+      this.filter.remove(receiver.state);
+      this.receivers.delete(group);
+    }
+    const [first] = this.receivers.values();
+    if (!first) return;
+    const bias = { bias: first.bias, variance: first.sigma ** 2 };
+    this.forgetLevel(this.unlearning.review(seconds / 3600, (time - this.since) / 3600, bias));
   }
 
-  private linkOf(track: Track, time: GpsSeconds): LinkStates | null {
-    const link = this.links.get(track.satellite);
-    if (link?.signals === track.pair?.label) return link ?? null;
+  /** The level is what all the links' STEC has in common. The biases, tied to it by the code, loosen with it. */
+  private forgetLevel(share: number): void {
+    // A restored link has no weight until it is seen again.
+    const levelled = [...this.links.values()].filter(({ isLevelled, weight }) => isLevelled && weight > 0);
+    if (levelled.length === 0) return;
+    this.filter.begin();
+    for (const { arcState, weight } of levelled) this.filter.term(arcState, weight);
+    this.filter.forget(share);
+  }
+
+  /** Arcs that all slipped are loose, and would be pulled back to a model that has not seen the flare yet. */
+  private catchUp(tracks: Track[]): void {
+    const mean = new LinkMean();
+    tracks.forEach((track, index) => {
+      const link = this.places[index];
+      if (link?.isLevelled) mean.add(link.excess(track), link.weight, link.sinElevation);
+    });
+    if (mean.count >= MIN_JUMP_LINKS) this.model.jump(mean.value);
+  }
+
+  private linkOf(place: number, track: Track, time: GpsSeconds): LinkStates | null {
+    const link = this.links.at(place, track.satellite);
+    if (link !== undefined && link.signals === track.pair?.label) return link;
     if (link) this.leave(track.satellite, link);
     return this.enter(track, time);
   }
@@ -159,6 +235,7 @@ export class StationFilter {
     const receiver = this.receivers.get(prior.group) ?? ReceiverBias.start(this.filter, track.code);
     const link = new LinkStates(this.filter, this.model, receiver, pair.label, prior);
     link.enter(track, this.memory.recall(satellite, prior, time));
+    receiver.published = prior.receiver;
     this.receivers.set(prior.group, receiver);
     this.links.set(satellite, link);
     return link;
@@ -169,16 +246,31 @@ export class StationFilter {
     this.links.delete(satellite);
   }
 
+  /** When new arcs contradict the model together, it is the ionosphere that gives way, and never the receiver. */
+  private checkModel(time: GpsSeconds): void {
+    const links = [...this.links.values()];
+    const misfits = links.filter(({ isLevelled, code }) => !isLevelled && code.rejections > 0).length;
+    if (misfits < Math.max(MISFITS.count, MISFITS.share * links.length)) return;
+    if (Math.abs(time - this.doubted) < DOUBT_SECONDS) return;
+    this.doubted = time;
+    this.model.doubt();
+    for (const link of links) link.doubt();
+    if (time - this.since < DOUBTED_LEVEL.seconds) this.forgetLevel(DOUBTED_LEVEL.share);
+  }
+
   /** One satellite's code can go astray by itself; when most of a group's do, it is the receiver. */
-  private checkForJump({ prior: { group }, straying }: LinkStates): void {
+  private checkForJump({ prior: { group }, code: { straying } }: LinkStates): void {
     const peers = [...this.links.values()].filter(({ prior }) => prior.group === group);
-    const witnesses = peers.filter((peer) => peer.straying === straying || peer.rejections > 1).length;
+    const witnesses = peers.filter(
+      ({ code, isLevelled }) =>
+        code.straying === straying || (isLevelled && code.rejections > 1 && code.rejectedSide === straying),
+    ).length;
     if (witnesses < MIN_JUMP_LINKS || witnesses <= peers.length / 2) return;
     if (peers.length >= MIN_MAJOR_LINKS || peers.length >= this.links.size / 2) {
       this.jumpedGroup = group;
       return;
     }
     this.receivers.get(group)?.forget();
-    for (const peer of peers) peer.clearSuspicion();
+    for (const peer of peers) peer.code.clearSuspicion();
   }
 }

@@ -1,0 +1,65 @@
+import type { Tecu } from '../../../shared/units.js';
+import type { Packer, Unpacker } from '../packing.js';
+import type { ModelFit } from './model-fit.js';
+import type { BiasEstimate } from './bias-memory.js';
+
+/** Shares of the level's variance that are added in an hour: always, and at the start for each TECU of steepness. */
+const FADING = { always: 0.014, steep: 0.04 } as const;
+/** How long each kind of distrust in the start lasts. */
+const HOURS = { steep: 6, surprised: 0.5 } as const;
+/** A bias that is still on the move is not known, whatever the filter's σ says. */
+const MOVEMENT_HOURS = 1.5;
+const MOVEMENT_SHARE = 0.5;
+const STEEPNESS_SHARE = 0.3;
+
+/**
+ * The model's errors last for hours, so a filter grows sure of a level that a hard start gave it. This takes back
+ * that certainty: quickly while the calibration is young and the sky is steep, and over days after that.
+ */
+export class Unlearning {
+  /** What the filter's own variance of the level leaves out. */
+  hiddenVariance = 0;
+  private worstUnrest: number;
+  private bias: BiasEstimate = { bias: NaN, variance: NaN };
+  /** How far the bias has lately moved, and the variance that it has lost, which would explain a move. */
+  private moved: Tecu = 0;
+  private explainedVariance = 0;
+
+  constructor(private readonly fit: ModelFit) {
+    this.worstUnrest = fit.unrest;
+  }
+
+  /** Gives the share by which the level's variance must grow, for the last `hours` of a calibration `ageHours` old. */
+  review(hours: number, ageHours: number, bias: BiasEstimate): number {
+    const { unrest, steepness } = this.fit;
+    const left = (lastingHours: number): number => Math.exp(-ageHours / lastingHours);
+    const kept = Math.exp(-hours / MOVEMENT_HOURS);
+    this.moved = kept * this.moved + (bias.bias - this.bias.bias || 0);
+    this.explainedVariance =
+      kept * kept * this.explainedVariance + Math.max(0, this.bias.variance - bias.variance || 0);
+    this.hiddenVariance =
+      MOVEMENT_SHARE * Math.max(0, this.moved ** 2 - this.explainedVariance) +
+      (STEEPNESS_SHARE * left(HOURS.steep) * steepness) ** 2;
+
+    // The first epochs were weighed before anything was known of the fit.
+    const surprise = Math.max(0, unrest / this.worstUnrest - 1) * left(HOURS.surprised);
+    this.worstUnrest = Math.max(this.worstUnrest, unrest);
+    const fading = FADING.always + FADING.steep * left(HOURS.steep) * steepness;
+    const share = hours * fading + surprise;
+    this.bias = { bias: bias.bias, variance: bias.variance * (1 + share) };
+    return share;
+  }
+
+  pack(packer: Packer): void {
+    packer.numbers(this.hiddenVariance, this.worstUnrest, this.bias.bias, this.bias.variance);
+    packer.numbers(this.moved, this.explainedVariance);
+  }
+
+  unpack(unpacker: Unpacker): void {
+    this.hiddenVariance = unpacker.number();
+    this.worstUnrest = unpacker.number();
+    this.bias = { bias: unpacker.number(), variance: unpacker.number() };
+    this.moved = unpacker.number();
+    this.explainedVariance = unpacker.number();
+  }
+}
