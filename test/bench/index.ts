@@ -8,6 +8,13 @@ const BENCHMARKS = {
   iri: async () => (await import('./iri.js')).benchIri(),
   redis: async () => (await import('./redis-memory.js')).benchRedisMemory(),
   takeover: async () => (await import('./takeover.js')).benchTakeover(),
+  history: async () => (await import('./long-history.js')).benchLongHistory(),
+  web: async () => (await import('./web-memory.js')).benchWebMemory(),
+  map: async () => (await import('./map.js')).benchMap(),
+  'map-positioning': async () => (await import('./map-positioning.js')).benchMapPositioning(),
+  scores: async () => (await import('./scores.js')).benchScores(),
+  'events-1hz': async () => (await import('./simulated-events.js')).benchSimulatedEvents(),
+  'bias-jumps': async () => (await import('./bias-jumps.js')).benchBiasJumps(),
   network: async () => (await import('./network.js')).benchNetwork(),
 };
 
