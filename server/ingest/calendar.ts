@@ -92,9 +92,8 @@ export class LiveCalendar implements Calendar {
 
   hearDate(dateMs: UnixMs): void {
     const time = unixMsToGps(dateMs);
-    const inEra = this.inEra(time);
     // A receiver that missed the rollover of the week number is a whole era behind.
-    this.stated.set(Math.abs(inEra - unixMsToGps(Date.now())) < YEAR_SECONDS ? inEra : time);
+    this.stated.set(inClocksYear(time) ?? time);
   }
 
   /** Single week numbers are often old or wrong, so it takes most of the last few satellites. */
@@ -166,11 +165,19 @@ export class LiveCalendar implements Calendar {
       : null;
   }
 
-  /** A week number repeats every 19.6 years. It lies in the past, unless the clock is behind. */
+  /** A week number repeats every 19.6 years. For want of a better witness it is taken to lie in the past. */
   private inEra(time: GpsSeconds): GpsSeconds {
     const clock = unixMsToGps(Date.now());
-    const latest = Math.max(clock, this.history.now ?? 0, EARLIEST_PRESENT);
-    const middle = clock < EARLIEST_PRESENT ? latest : latest + 2 * YEAR_SECONDS - ERA_SECONDS / 2;
-    return nearestInPeriod(time, ERA_SECONDS, middle);
+    const byClock = clock < EARLIEST_PRESENT ? EARLIEST_PRESENT : clock + 2 * YEAR_SECONDS - ERA_SECONDS / 2;
+    const history = this.history.now ?? 0;
+    const middle = this.stated.now ?? (history >= EARLIEST_PRESENT ? history : byClock);
+    return inClocksYear(time) ?? nearestInPeriod(time, ERA_SECONDS, middle);
   }
+}
+
+/** The time moved by whole eras to within a year of the clock, if that can be done. */
+function inClocksYear(time: GpsSeconds): GpsSeconds | null {
+  const clock = unixMsToGps(Date.now());
+  const moved = nearestInPeriod(time, ERA_SECONDS, clock);
+  return Math.abs(moved - clock) < YEAR_SECONDS ? moved : null;
 }

@@ -44,6 +44,19 @@ it.each([
   expect(weeksOff(openStation(clock, stated, stored))).toBe(0);
 });
 
+it.each([
+  [0, null],
+  [null, -1],
+])(
+  'keeps week numbers in their era with the clock in 2099, the date %s and the history %s',
+  (stated, stored) => {
+    const calendar = openStation(26_700, stated, stored);
+    for (const satellite of ['G01', 'G02', 'G03'])
+      calendar.hearEphemeris(satellite, TRUE_TIME % (1024 * WEEK_SECONDS));
+    expect(weeksOff(calendar)).toBe(0);
+  },
+);
+
 it('keeps its week when the clock goes wrong under a stream whose stated date was outvoted', () => {
   const calendar = openStation(0, 700, null);
   calendar.follow(calendar.place(TRUE_TIME));
@@ -86,8 +99,8 @@ describeWith(['reference data'], 'a real capture, taken for a live stream', () =
     return times.sort();
   }
 
-  // A clock that shows 2009 is not believed to be in that era, and the single frames are no stream.
-  const streams = CAPTURES.filter(({ file }) => !/^(testglo|single_frames)/.test(file));
+  // These single frames are of different days, and no stream.
+  const streams = CAPTURES.filter(({ file }) => !file.startsWith('single_frames'));
 
   it.each(streams)('$file has its own times with the clock right, or wrong at a restart', (capture) => {
     const startMs = Date.parse(capture.approxUtcStart);
