@@ -2,25 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
-
-const PURE_FOLDERS = ['gnss', 'formats', 'tec', 'alerts', 'models', 'report'];
-const OUTER_FOLDERS = [
-  'sources',
-  'pipeline',
-  'ingest',
-  'store',
-  'notify',
-  'web',
-  'simulator',
-  'config',
-  'cli',
-];
-const IO_MODULES = ['node:*', 'rxjs', 'pino', 'ioredis', 'ws', 'fastify'];
-
-const forbidImports = (group, message) => ({
-  'no-restricted-imports': ['error', { patterns: [{ group, message }] }],
-});
-const folders = (names) => names.map((name) => `**/${name}/*`);
+import { PURE_FOLDERS } from './scripts/layers.js';
 
 export default defineConfig(
   { ignores: ['dist'] },
@@ -42,15 +24,8 @@ export default defineConfig(
     },
   },
   {
-    files: ['server/**'],
-    ignores: ['server/cli/**'],
-    rules: forbidImports(folders(['cli', 'client']), 'Only the commands wire things together.'),
-  },
-  { files: ['client/**'], rules: forbidImports(folders(['server']), 'The client may use shared/ only.') },
-  {
     files: ['shared/**', ...PURE_FOLDERS.map((name) => `server/${name}/**`)],
     rules: {
-      ...forbidImports([...IO_MODULES, ...folders([...OUTER_FOLDERS, 'client'])], 'This folder is pure.'),
       'no-restricted-globals': [
         'error',
         'process',
