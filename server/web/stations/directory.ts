@@ -86,7 +86,9 @@ export class StationDirectory {
     if (change.kind === 'sample') {
       entry.newest = change.sample;
       entry.trend.add(change.sample);
-      this.events.next(this.rewound.delete(station) ? { kind: 'rewound', station } : change);
+      const isRewound = this.rewound.delete(station);
+      this.events.next(isRewound ? { kind: 'rewound', station } : change);
+      if (isRewound) this.readTrend(entry).catch((error: unknown) => this.fail(error));
       // Only now, so that clients do not wait for it.
       entry.newest = packed(change.sample);
     } else if (change.kind === 'state') {
@@ -189,6 +191,12 @@ export class StationDirectory {
     for (const sample of [...recent, newest, entry.newest]) if (sample) entry.trend.add(sample);
     this.entries.set(id, entry);
     if (this.problem === null) this.events.next({ kind: 'loaded', station: id });
+  }
+
+  private async readTrend(entry: StationEntry): Promise<void> {
+    const { recent } = await readStored(this.store, entry.state.id, this.log);
+    entry.trend = new Trend();
+    for (const sample of [...recent, entry.newest]) if (sample) entry.trend.add(sample);
   }
 
   private whyOffline({ refreshedMs, state }: StationEntry): string | null {
