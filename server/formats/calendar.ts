@@ -22,11 +22,13 @@ function fullYear(year: number): number {
 export function calendarMs([year, month, day, hour, minute, second]: CalendarTime): number {
   const midnightMs = Date.UTC(fullYear(year), month - 1, day);
   const validDate =
+    Number.isFinite(midnightMs) &&
     year >= 0 &&
     fullYear(year) >= 1980 &&
     month >= 1 &&
     month <= 12 &&
-    new Date(midnightMs).getUTCDate() === day;
+    // Every month has 28 days, and making a date is slow.
+    ((Number.isInteger(day) && day >= 1 && day <= 28) || new Date(midnightMs).getUTCDate() === day);
   const validTime = hour >= 0 && hour <= 24 && minute >= 0 && minute <= 60 && second >= 0 && second < 61;
   if (!validDate || !validTime) throw new DamagedRecord('its date or time is not valid');
   return midnightMs + ((hour * 60 + minute) * 60 + second) * 1000;

@@ -54,16 +54,18 @@ export class Line {
   }
 
   isBlank(column = 0, width = this.length): boolean {
+    const { bytes, start } = this;
     const end = Math.min(column + width, this.length);
-    while (column < end && this.at(column) === BLANK) column++;
+    while (column < end && bytes[start + column] === BLANK) column++;
     return column >= end;
   }
 
   /** Header lines do, and lines of numbers do not. */
   endsInLetter(): boolean {
-    let column = this.length - 1;
-    while (column > 0 && this.at(column) === BLANK) column--;
-    return column >= 0 && this.at(column) >= LETTER_A;
+    const { bytes, start } = this;
+    let last = start + this.length - 1;
+    while (last > start && bytes[last] === BLANK) last--;
+    return last >= start && bytes[last] >= LETTER_A;
   }
 
   checkLength(): void {

@@ -130,7 +130,8 @@ export class HatanakaObservations extends ObservationBody {
   /** The receiver's clock offset is the same on all frequencies, and so of no use for TEC. */
   private readClockLine(line: Line): void {
     this.expectsClock = false;
-    if (!CLOCK_LINE.test(line.text())) throw new DamagedRecord('a clock offset should stand here');
+    if (line.length > 0 && !CLOCK_LINE.test(line.text()))
+      throw new DamagedRecord('a clock offset should stand here');
   }
 
   private listSatellites(): void {

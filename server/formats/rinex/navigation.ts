@@ -2,7 +2,7 @@ import type { Ephemeris } from '../../gnss/ephemeris.js';
 import { isSystem, satelliteId, systemOf, type SatelliteId } from '../../gnss/signals.js';
 import type { GpsSeconds } from '../../gnss/time.js';
 import { calendarToGps, type CalendarTime } from '../calendar.js';
-import { DamagedRecord, MINUS, type Line } from '../lines.js';
+import { BLANK, DamagedRecord, isDigit, MINUS, POINT, type Line } from '../lines.js';
 import type { Emit, RinexBody } from './body.js';
 import { glonassEphemeris, keplerEphemeris, type OrbitLines } from './ephemerides.js';
 import type { FileKind } from './version-line.js';
@@ -16,6 +16,7 @@ const USABLE_RECORD = /^> EPH [A-Z][ \d]\d (LNAV|FDMA|INAV|FNAV|D1|D2)\b/;
 /** The satellite and the time, in the spelling of any version: writers mix them. */
 const RECORD_START =
   /^([A-Z]?) ?(\d{1,3}) +(\d{1,4}) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?) +(\d{0,2}\.\d|\d\d?\.?)/;
+const USUAL_START = 'G00 0000 00 00 00 00 00';
 const MAX_START_WIDTH = 40;
 const NUMBER = /[+-]?\d?\.\d+[DE][+-]?\d+/gi;
 /** Every GPS orbit has nearly this √a, in √m. The nearest of any other constellation is 130 away. */
@@ -38,10 +39,39 @@ function columnsOf(line: Line, usualIndent: number): Columns {
   return ends.length === 4 && ends[0] >= width ? { indent: ends[0] - width, width } : usual;
 }
 
+/** What stands before a record's numbers. */
+interface RecordStart {
+  letter: string;
+  prn: number;
+  time: CalendarTime;
+  endColumn: number;
+}
+
+/** The usual spelling of version 3, `G07 2024 01 10 02 00 00`, which is much quicker to read. */
+function startInColumns(line: Line): RecordStart | null {
+  for (let column = 1; column < USUAL_START.length; column++) {
+    const byte = line.at(column);
+    if (USUAL_START[column] === ' ' ? byte !== BLANK : !isDigit(byte)) return null;
+  }
+  const part = (column: number): number => line.field(column, 2);
+  const time: CalendarTime = [line.field(4, 4), part(9), part(12), part(15), part(18), part(21)];
+  const endColumn = USUAL_START.length;
+  const isUsual = !line.isBlank(0, 1) && !isDigit(line.at(0)) && line.at(endColumn) !== POINT;
+  return isUsual ? { letter: line.letter(0), prn: part(1), time, endColumn } : null;
+}
+
+function startByWords(line: Line): RecordStart {
+  const start = RECORD_START.exec(line.text(0, MAX_START_WIDTH));
+  if (!start) throw new DamagedRecord('a satellite and a time should stand here');
+  const [text, letter, prn, ...time] = start;
+  return { letter, prn: Number(prn), time: time.map(Number) as CalendarTime, endColumn: text.length };
+}
+
 /** The three numbers that follow the time, which ends at `column`. */
 function readClock(line: Line, column: number): number[] {
   if (endsAt(line, column + 3 * FIELD_WIDTH)) {
-    return [0, 1, 2].map((index) => line.field(column + index * FIELD_WIDTH, FIELD_WIDTH));
+    const field = (index: number): number => line.field(column + index * FIELD_WIDTH, FIELD_WIDTH);
+    return [field(0), field(1), field(2)];
   }
   const clock = (line.text(column).match(NUMBER) ?? []).map((value) => Number(value.replace(/D/i, 'e')));
   return clock.length === 3 && clock.every(Number.isFinite) ? clock : [NaN, NaN, NaN];
@@ -104,22 +134,20 @@ export class NavigationBody implements RinexBody {
   }
 
   private openRecord(line: Line): void {
-    const start = RECORD_START.exec(line.text(0, MAX_START_WIDTH));
-    if (!start) throw new DamagedRecord('a satellite and a time should stand here');
-    const [, letter, digits, ...time] = start;
+    const { letter, prn, time, endColumn } = startInColumns(line) ?? startByWords(line);
     const system = letter || this.fileSystem;
     if (system === 'S') return;
     // QZSS is also numbered by its PRN, from 193, or by that number's last two digits.
-    const number = system === 'J' && Number(digits) > 92 ? (Number(digits) - 92) % 100 : Number(digits);
+    const number = system === 'J' && prn > 92 ? (prn - 92) % 100 : prn;
     if (!isSystem(system) || number < 1 || number > 99) {
-      throw new DamagedRecord(`"${letter}${digits}" is not a satellite`);
+      throw new DamagedRecord(`"${letter}${prn}" is not a satellite`);
     }
     const scale = system === 'R' ? 'utc' : system === 'C' ? 'beidou' : 'gps';
-    const clockTime = calendarToGps(time.map(Number) as CalendarTime, scale);
+    const clockTime = calendarToGps(time, scale);
     this.record = {
       satellite: satelliteId(system, number),
       clockTime,
-      lines: [readClock(line, start[0].length)],
+      lines: [readClock(line, endColumn)],
     };
     this.isLettered = letter !== '';
   }

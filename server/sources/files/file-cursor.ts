@@ -146,12 +146,16 @@ export class FileCursor {
     }
     this.recordAt = 0;
     if (this.file.format !== 'rinex') return;
-    this.records = this.records.map((record) =>
-      record.kind === 'warning' ? this.warning(record.message) : record,
-    );
+    for (const record of this.records) {
+      if (record.kind === 'warning') record.message = this.named(record.message);
+    }
+  }
+
+  private named(message: string): string {
+    return `${displayName(this.file.path)}: ${message}`;
   }
 
   private warning(message: string): GnssRecord {
-    return { kind: 'warning', message: `${displayName(this.file.path)}: ${message}` };
+    return { kind: 'warning', message: this.named(message) };
   }
 }
