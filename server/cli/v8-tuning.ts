@@ -11,6 +11,8 @@ export function tuneForFiles(): void {
   // Little survives a collection, so waiting for helper threads takes longer than the work.
   setFlagsFromString('--no-parallel-scavenge');
   compileLess();
+  // All is written by then, and Node would go on to take its heap apart.
+  process.once('beforeExit', () => process.exit());
 }
 
 export function tuneForStreams(): void {
