@@ -19,7 +19,7 @@ function smoothStep(from: number, to: number, value: number): number {
 }
 
 /** Each node's opacity by its uncertainty. A map that is poor everywhere is faint everywhere. */
-export function certainties({ vtec, sigma }: NetworkMap): Float32Array {
+function certainties({ vtec, sigma }: NetworkMap): Float32Array {
   const doubts = sigma.map((value, node) => value / usualSigma(vtec[node]));
   const known = doubts.filter((doubt) => doubt >= 0).sort();
   const best = Math.max(0.1, Math.min(1, known[Math.floor(known.length * BEST_SHARE)]));
