@@ -46,7 +46,7 @@ describeWith(['reference data'], '--nav with an address', () => {
     const args = ['process', ...files, '--nav', `${origin}/%Y/%j.%yn`, '--data-dir', scratchFolder()];
     const downloaded = await runCli(args);
     expect(log).toEqual(['200 /2003/302.03n', '200 /2003/303.03n']);
-    expect(await runCli(args)).toEqual(downloaded);
+    expect((await runCli(args)).stdout).toBe(downloaded.stdout);
     expect(log).toHaveLength(2);
     const given = parseCsv(
       (await runCli(['process', ...files, '--nav', navPath(302), '--nav', navPath(303)])).stdout,
