@@ -3,7 +3,8 @@ import type { CalibrationSummary } from '../../../shared/station.js';
 import { isoTime, type Position, type Tecu } from '../../../shared/units.js';
 import { type GpsSeconds, gpsToUnixMs } from '../../gnss/time.js';
 import type { LinkStates } from './link-states.js';
-import { StationFilter, type ReceiverBiases } from './station-filter.js';
+import { StationFilter } from './station-filter.js';
+import { Audit, type Gap } from './audit.js';
 import { LinkMean } from './link-mean.js';
 import { SHELL_HEIGHT } from './local-sky.js';
 import type { Packer, Unpacker } from '../packing.js';
@@ -24,18 +25,8 @@ const MIN_CALIBRATION_SECONDS = 600;
 const CODE_BIAS_SECONDS = 30;
 /** After a gap this long, a changed bias looks like a changed ionosphere, so a fresh calibration checks it. */
 const AUDIT_GAP_SECONDS = 600;
-/** An audit lasts this long, and goes on up to the second figure while it is too unsure to tell. */
-const AUDIT_SECONDS = { min: 7200, max: 43_200 } as const;
 /** A takeover may repeat the last few epochs. Anything earlier is other data. */
 const MAX_REWIND_SECONDS = 300;
-
-/** A fresh filter that runs beside the calibration, to check biases that did not come from the last hours' data. */
-interface Audit {
-  filter: StationFilter;
-  subject: 'gap' | 'published';
-  /** As they were at the start, before they could take up part of an error. */
-  biases: ReceiverBiases;
-}
 
 const limitOf = (vtec: Tecu): Tecu => CALIBRATED_SIGMA + CALIBRATED_SHARE * Math.abs(vtec);
 
@@ -67,13 +58,11 @@ export class Calibrator {
     model.lag = mean.value;
     const overhead = model.vtec + mean.value;
     const { modelError } = model;
-    // A published bias makes σ small at once, and is believed only when the data could have refuted it.
-    const isCheckable =
-      this.audit?.subject !== 'published' || this.audit.filter.sigma <= HYSTERESIS * limitOf(overhead);
     const limit = limitOf(overhead);
+    const isBorneOut = this.audit?.bearsOut(model.vtec, HYSTERESIS * limit) ?? true;
     this.isCalibrated = this.isCalibrated
       ? sigma <= HYSTERESIS * limit
-      : sigma <= limit && isCheckable && time - since >= MIN_CALIBRATION_SECONDS;
+      : sigma <= limit && isBorneOut && time - since >= MIN_CALIBRATION_SECONDS;
     const { elevation, count } = mean;
     return {
       tracks: listed,
@@ -120,32 +109,46 @@ export class Calibrator {
   private update(time: GpsSeconds, tracks: Track[], position: Position): (LinkStates | null)[] {
     const fresh = (): StationFilter => new StationFilter(time, position, this.priorOf);
     if (time < this.time - MAX_REWIND_SECONDS) this.restart('the data’s time went back');
-    const isAfterGap = this.current !== null && time > this.time + AUDIT_GAP_SECONDS;
+    const gap = { seconds: time - this.time, vtecBefore: this.current?.model.vtec ?? NaN };
     this.time = time;
     const current = (this.current ??= Object.assign(fresh(), { hearsPublished: true }));
     const places = current.update(time, tracks, position);
 
-    if (this.audit && isOver(this.audit.filter, time)) this.audit = null;
-    if (isAfterGap && (this.isCalibrated || this.audit?.subject !== 'published')) {
-      this.audit = { filter: fresh(), subject: 'gap', biases: current.receiverBiases() };
-    } else if (!this.isCalibrated && !this.hasAuditedPublished && current.hearsPublished) {
-      const biases = current.publishedBiases();
-      this.hasAuditedPublished = biases.length > 0;
-      if (biases.length > 0) this.audit = { filter: fresh(), subject: 'published', biases };
-    }
-    const { audit } = this;
-    const auditPlaces = audit?.filter.update(time, tracks, position);
-    const refuted = audit?.filter.groupAtOddsWith(audit.biases) ?? null;
-    if (audit && auditPlaces && refuted !== null) {
-      const fault = audit.subject === 'gap' ? 'jumped' : 'is not the published one, which is now left out';
-      this.restart(`the receiver’s bias for ${refuted} ${fault}`, audit.filter);
-      return auditPlaces;
+    const audit = (this.audit = this.nextAudit(time, current, gap, fresh));
+    if (audit) {
+      const auditPlaces = audit.filter.update(time, tracks, position);
+      const refuted = audit.refutedGroup(time, current.model.vtec);
+      if (refuted !== null) {
+        const fault = audit.gap ? 'jumped' : 'is not the published one, which is now left out';
+        this.restart(`the receiver’s bias for ${refuted} ${fault}`, audit.filter);
+        return auditPlaces;
+      }
     }
     if (current.jumpedGroup === null) return places;
     // An audit that found nothing may have begun before the jump.
     const successor = fresh();
     this.restart(`the receiver’s bias for ${current.jumpedGroup} jumped`, successor);
     return successor.update(time, tracks, position);
+  }
+
+  /** The audit that goes on, or begins now. */
+  private nextAudit(
+    time: GpsSeconds,
+    current: StationFilter,
+    gap: Gap,
+    fresh: () => StationFilter,
+  ): Audit | null {
+    const { audit } = this;
+    const isCheckingPublished = audit?.gap === null && !this.isCalibrated;
+    if (gap.seconds > AUDIT_GAP_SECONDS && current.since < time && !isCheckingPublished)
+      return new Audit(fresh(), current.receiverBiases(), gap);
+    if (!this.isCalibrated && !this.hasAuditedPublished && current.hearsPublished) {
+      const published = current.publishedBiases();
+      this.hasAuditedPublished = published.length > 0;
+      if (this.hasAuditedPublished) return new Audit(fresh(), published, null);
+    }
+    if (!audit) return null;
+    return audit.isOver(time, audit.filter.sigma <= limitOf(audit.filter.model.vtec)) ? null : audit;
   }
 
   /** Sets the STEC of the links above the mask and gives them. Those in the filter count towards `mean`. */
@@ -184,8 +187,4 @@ export class Calibrator {
     const staysBiased = Number.isNaN(track.codeBias) && Number.isNaN(track.geometry.mapping);
     return staysBiased ? levelled : levelled - track.codeBias;
   }
-}
-
-function isOver({ since, sigma, model }: StationFilter, time: GpsSeconds): boolean {
-  return time - since > (sigma <= limitOf(model.vtec) ? AUDIT_SECONDS.min : AUDIT_SECONDS.max);
 }

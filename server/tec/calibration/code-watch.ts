@@ -29,6 +29,10 @@ export class CodeWatch {
     return this.count < 2 ? 0 : (SCATTER_MARGIN * this.squares) / (this.count * (this.count - 1));
   }
 
+  get isCalm(): boolean {
+    return this.rejections === 0 && this.straying === 0;
+  }
+
   add(offset: Tecu): void {
     if (this.count > 0) this.squares += ((offset - this.mean) ** 2 * this.count) / (this.count + 1);
     this.sum += offset;

@@ -110,14 +110,15 @@ export class LinkStates {
     return time >= this.due;
   }
 
-  /** Updates the filter with what was followed since this link's last turn. */
-  measure(track: Track, time: GpsSeconds): void {
+  /** Updates the filter with what was followed since this link's last turn. `isSpare` halves the turns. */
+  measure(track: Track, time: GpsSeconds, isSpare: boolean): void {
     if (this.code.rejections >= MAX_REJECTIONS) this.distrust(track);
     const seconds = Math.max(time - this.updated, 1);
     this.measurePhase(track, seconds);
     if (this.code.count > 0) this.measureCode(track, seconds);
     this.updated = time;
-    this.due = nextTurn(time, UPDATE_SECONDS, track.turn);
+    const isSettled = isSpare && this.isLevelled && this.code.isCalm;
+    this.due = nextTurn(time, isSettled ? 2 * UPDATE_SECONDS : UPDATE_SECONDS, track.turn);
   }
 
   /** Lets this link's own structure be learnt again. */

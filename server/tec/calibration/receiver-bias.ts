@@ -1,5 +1,6 @@
 import type { Tecu } from '../../../shared/units.js';
 import { DAY_SECONDS } from '../../gnss/time.js';
+import type { BiasPrior } from './bias-prior.js';
 import type { KalmanFilter } from './kalman.js';
 
 /** Real receivers range from about −800 to +300 TECU. */
@@ -17,21 +18,12 @@ const USUAL_SQUARED_SIGMAS = 0.3;
 const MAX_SQUARED_SIGMAS = 4;
 const NOISE_UPDATES = 50;
 
-interface Known {
-  bias: Tecu;
-  sigma: Tecu;
-}
-
-export function areAtOdds(a: Known, b: Known): boolean {
-  return Math.abs(a.bias - b.bias) > ODDS_MARGIN + ODDS_SIGMAS * Math.hypot(a.sigma, b.sigma);
-}
-
 /** What the links of one constellation and signal pair have in common. */
 export class ReceiverBias {
   /** The code's variance over that of a geodetic receiver at a good site. */
   noiseRatio = 1;
   /** What a bias file says of this receiver. */
-  published: Known | undefined;
+  published: BiasPrior['receiver'];
   /** How long the station has measured without a link of this group. */
   idleSeconds = 0;
   private hasHeardPublished = false;
@@ -66,7 +58,9 @@ export class ReceiverBias {
   /** Takes the published value as a measurement for the last `seconds`, unless the data speak against it. */
   hearPublished(seconds: number): void {
     const { filter, published } = this;
-    if (!published || areAtOdds(this, published)) return;
+    if (!published) return;
+    const limit = ODDS_MARGIN + ODDS_SIGMAS * Math.hypot(this.sigma, published.sigma);
+    if (Math.abs(this.bias - published.bias) > limit) return;
     const share = this.hasHeardPublished ? Math.min(1, seconds / PUBLISHED_SECONDS) : 1;
     this.hasHeardPublished = true;
     filter.begin();

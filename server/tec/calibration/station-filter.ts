@@ -10,7 +10,7 @@ import { KalmanFilter } from './kalman.js';
 import { LinkMean } from './link-mean.js';
 import { LocalSky, TERM_COUNT } from './local-sky.js';
 import { damagedState, type Packer, type Unpacker } from '../packing.js';
-import { areAtOdds, ReceiverBias } from './receiver-bias.js';
+import { ReceiverBias } from './receiver-bias.js';
 import { Unlearning } from './unlearning.js';
 import type { BiasPrior, PriorSource } from './bias-prior.js';
 import type { Track } from '../links/satellite-track.js';
@@ -30,6 +30,8 @@ const MIN_JUMP_LINKS = 3;
 const MIN_MAJOR_LINKS = 5;
 /** One link that cannot be levelled is a bad satellite. This many, and this share of all, are a wrong model. */
 const MISFITS = { count: 2, share: 0.2 } as const;
+/** So many links tell a settled filter much the same thing, and its cost grows with their cube. */
+const SPARE = { links: 20, seconds: 3600 } as const;
 const DOUBT_SECONDS = 60;
 /** In its first hour the level rests on little but the model, and is doubted with it: its variance grows by this. */
 const DOUBTED_LEVEL = { seconds: 3600, share: 3 } as const;
@@ -66,7 +68,12 @@ export class StationFilter {
 
   /** Of VTEC overhead. It falls as the biases become known, and leaves out only what no calibration removes. */
   get sigma(): Tecu {
-    return Math.sqrt(this.model.formalSigma ** 2 + this.unlearning.hiddenVariance);
+    return Math.sqrt(this.model.formalSigma ** 2 + this.hiddenVariance);
+  }
+
+  /** What the filter's own variances leave out after a hard start. */
+  get hiddenVariance(): number {
+    return this.unlearning.hiddenVariance;
   }
 
   static canUse({ geometry, phase }: Track): boolean {
@@ -84,11 +91,12 @@ export class StationFilter {
       const link = (places[index] = StationFilter.canUse(track) ? this.linkOf(index, track, time) : null);
       if (link !== null && link.follow(track, time)) newArcs++;
     }
+    const isSpare = this.links.size >= SPARE.links && time - this.since >= SPARE.seconds;
     if (newArcs > this.links.size / 2) this.catchUp(tracks);
     for (let index = 0; index < tracks.length; index++) {
       const link = places[index];
       if (link === null || !link.isDue(time)) continue;
-      link.measure(tracks[index], time);
+      link.measure(tracks[index], time, isSpare);
       if (!link.isLevelled) this.checkModel(time);
       else if (link.code.straying !== 0) this.checkForJump(link);
     }
@@ -98,16 +106,6 @@ export class StationFilter {
   /** The receiver's and the satellite's bias together, for a link outside the filter; NaN if the first is unknown. */
   codeBias(satellite: SatelliteId, prior: BiasPrior, time: GpsSeconds): Tecu {
     return (this.receivers.get(prior.group)?.bias ?? NaN) + this.memory.recall(satellite, prior, time).bias;
-  }
-
-  /** A group whose bias is not where an independent calibration put it. */
-  groupAtOddsWith(others: ReceiverBiases): string | null {
-    const hidden = this.unlearning.hiddenVariance;
-    const odd = others.find((other) => {
-      const own = this.receivers.get(other.group);
-      return own && areAtOdds({ bias: own.bias, sigma: Math.sqrt(own.sigma ** 2 + hidden) }, other);
-    });
-    return odd?.group ?? null;
   }
 
   publishedBiases(): ReceiverBiases {
