@@ -5,6 +5,8 @@ import type { ReceiverBiases, StationFilter } from './station-filter.js';
 /** An audit lasts this long, and goes on up to the second figure while it is too unsure to tell. */
 const SECONDS = { min: 7200, max: 43_200 } as const;
 const VERDICT_SECONDS = 30;
+/** Of fewer, the receiver's bias cannot be told from the satellites'. */
+const MIN_LINKS = 3;
 const ODDS_SIGMAS = 3;
 const ODDS_MARGIN: Tecu = 2;
 /** Groups that are off by the same, to within this, may only show the audit's own error of level. */
@@ -13,6 +15,8 @@ const ALIKE: Tecu = 5;
 const USUAL_SLANT = 1.4;
 /** By then the calibration has taken up whatever the codes did in the gap. */
 const STEP_SECONDS = 300;
+/** Half of the jump must show. In a longer gap than this, the ionosphere may hide more, at this rate. */
+const SHORT_GAP_SECONDS = 1200;
 const DRIFT_TECU_PER_HOUR = 10;
 
 /** The data's gap that an audit follows. */
@@ -55,7 +59,7 @@ export class Audit {
     const found = filter.receiverBiases();
     const differences = this.biases.flatMap(({ group, bias, sigma }) => {
       const own = found.find((other) => other.group === group);
-      if (!own) return [];
+      if (!own || filter.linksIn(group) < MIN_LINKS) return [];
       const limit = ODDS_MARGIN + ODDS_SIGMAS * Math.sqrt(own.sigma ** 2 + sigma ** 2 + unseenVariance);
       return { group, difference: own.bias - bias, limit };
     });
@@ -70,7 +74,7 @@ export class Audit {
   /** An active sky can mislead a fresh filter. A true jump also makes VTEC step, as far as the gap lets one see. */
   private showsInVtec(jump: Tecu): boolean {
     if (!this.gap) return true;
-    const drift = (DRIFT_TECU_PER_HOUR * this.gap.seconds) / 3600;
+    const drift = (DRIFT_TECU_PER_HOUR * Math.max(0, this.gap.seconds - SHORT_GAP_SECONDS)) / 3600;
     return Math.sign(jump) * this.step + drift > Math.abs(jump) / USUAL_SLANT / 2;
   }
 }

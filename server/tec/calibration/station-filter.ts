@@ -108,6 +108,10 @@ export class StationFilter {
     return (this.receivers.get(prior.group)?.bias ?? NaN) + this.memory.recall(satellite, prior, time).bias;
   }
 
+  linksIn(group: string): number {
+    return [...this.links.values()].filter(({ prior }) => prior.group === group).length;
+  }
+
   publishedBiases(): ReceiverBiases {
     return [...this.receivers].flatMap(([group, { published }]) =>
       published ? { group, ...published } : [],
@@ -186,8 +190,7 @@ export class StationFilter {
     const links = [...this.links.values()];
     this.model.fit.review(links.map(({ height }) => height).filter(Number.isFinite));
     for (const [group, receiver] of this.receivers) {
-      const isUsed = links.some(({ prior }) => prior.group === group);
-      receiver.idleSeconds = isUsed ? 0 : receiver.idleSeconds + seconds;
+      receiver.idleSeconds = this.linksIn(group) > 0 ? 0 : receiver.idleSeconds + seconds;
       if (receiver.idleSeconds < GROUP_LEAVE_SECONDS) continue;
       this.filter.remove(receiver.state);
       this.receivers.delete(group);
