@@ -116,13 +116,16 @@ function paintMarks(
   }
 }
 
-/** Each name goes under its station or else over it; one that would cover another is left out. */
+/** Each name goes under its station or else over it; one that would cover another name or station is left out. */
 function paintNames(
   context: CanvasRenderingContext2D,
   { projection, look, hasField }: StationScene,
   rows: StationRow[],
 ): void {
-  const placed: { x: number; y: number; width: number }[] = [];
+  const placed = rows.map(({ station }) => {
+    const [x, y] = projection.pixelOf(station.position!);
+    return { x, y, width: 0, clearance: 0.75 * look.fontSize };
+  });
   // Without a field, a name keeps clear of the pierce points, which are then all that there is to read.
   const offset = hasField
     ? 14 * look.scale
@@ -142,11 +145,11 @@ function paintNames(
     const y = [stationY + offset, stationY - offset].find((y) =>
       placed.every(
         (other) =>
-          Math.abs(other.x - x) > (other.width + width) / 2 || Math.abs(other.y - y) > look.fontSize * 1.2,
+          Math.abs(other.x - x) > (other.width + width) / 2 || Math.abs(other.y - y) > other.clearance,
       ),
     );
     if (y === undefined) continue;
-    placed.push({ x, y, width });
+    placed.push({ x, y, width, clearance: 1.2 * look.fontSize });
     context.strokeText(name, x, y);
     context.fillText(name, x, y);
   }
