@@ -11,7 +11,7 @@ export const AGREEMENT_MS = 5 * MINUTE_MS;
 /** Data that comes this many times faster than time passes is a backlog. */
 const BACKLOG_SPEED = 3;
 /** One station's backlog holds the map for at most this long, and only if it is this near. */
-const BACKLOG = { waitMs: MINUTE_MS, depthMs: DAY_MS + HOUR_MS } as const;
+const BACKLOG = { waitMs: 3 * MINUTE_MS, depthMs: DAY_MS + HOUR_MS } as const;
 
 export interface StationProgress {
   id: string;

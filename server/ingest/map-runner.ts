@@ -41,8 +41,12 @@ export function startMapRunner(options: { store: Store; log: Logger; registry: R
     let dueInMs = MAP_STEP_MS;
     for (const [index, kind] of MAP_KINDS.entries()) {
       const own = stations.filter(({ simulated }) => simulated === (kind === 'simulated'));
+      // Until a recording has told its position, it may yet turn out to be of either kind.
+      const unsure = stations.filter(
+        (station) => station.recorded && !station.position && !own.includes(station),
+      );
       if (own.length === 0) await series[index].close();
-      else dueInMs = Math.min(dueInMs, await series[index].work(own));
+      else dueInMs = Math.min(dueInMs, await series[index].work([...own, ...unsure]));
     }
     if (dueInMs === 0) return 0;
     const shortestMs = Math.min(LOOK.maxMs, Math.max(LOOK.minMs, LOOK.perStationMs * stations.length));

@@ -27,6 +27,8 @@ interface Fit {
   timeMs: UnixMs;
   /** Maps up to this are in the store already. */
   storedMs: UnixMs;
+  /** Those that had a position when it began. */
+  placed: Set<string>;
 }
 
 export interface MapCounters {
@@ -75,7 +77,10 @@ export class MapSeries {
     await fit?.thread.close();
   }
 
-  /** Starts again when time has gone back, or has leapt too far ahead to work through. */
+  /**
+   * Starts again when time has gone back, or has leapt too far ahead to work through. So it does when a recording
+   * joins a replay, and then makes the maps again, since those so far lack it.
+   */
   private async fitFor(
     { networkMs, completeMs, isRecorded }: MapTime,
     stations: StationState[],
@@ -84,18 +89,30 @@ export class MapSeries {
       ? DAY_MS
       : Math.min(DAY_MS, Math.max(HOUR_MS, START_STATION_MS / stations.length));
     const { fit } = this;
-    if (fit && fit.timeMs <= networkMs + 2 * AGREEMENT_MS && fit.timeMs >= completeMs - spanMs - HOUR_MS)
+    const placed = stations.flatMap(({ id, position }) => (position ? [id] : []));
+    const hasGrown = isRecorded && fit !== null && placed.some((id) => !fit.placed.has(id));
+    if (
+      fit &&
+      !hasGrown &&
+      fit.timeMs <= networkMs + 2 * AGREEMENT_MS &&
+      fit.timeMs >= completeMs - spanMs - HOUR_MS
+    )
       return fit;
     await this.close();
     const newestMs = (await this.store.newestMap(this.kind))?.timeMs ?? -Infinity;
-    const storedMs = newestMs <= networkMs + 2 * AGREEMENT_MS ? newestMs : -Infinity;
+    const storedMs = !hasGrown && newestMs <= networkMs + 2 * AGREEMENT_MS ? newestMs : -Infinity;
     const fromMs = floorToStep(Math.max(completeMs - spanMs, storedMs - WARM_UP_MS));
     const firsts = await inBatches(stations, async ({ id }) => {
       const first = (await this.store.samples(id, 'detail', fromMs, completeMs, 1)).at(0);
       return first?.timeMs ?? completeMs - MAP_STEP_MS;
     });
     const timeMs = floorToStep(Math.min(...firsts));
-    return (this.fit = { thread: new MapThread(this.kind === 'simulated'), timeMs, storedMs });
+    return (this.fit = {
+      thread: new MapThread(this.kind === 'simulated'),
+      timeMs,
+      storedMs,
+      placed: new Set(placed),
+    });
   }
 
   private async read(
@@ -129,12 +146,13 @@ export class MapSeries {
 }
 
 function progressOf(
-  { id, recorded, status, updated }: StationState,
+  { id, recorded, status, updated, position }: StationState,
   newestMs: UnixMs | null,
 ): StationProgress {
   const recording = ENDED_STATUSES.includes(status) ? 'ended' : 'playing';
   const stream = Date.now() - Date.parse(updated) > AGREEMENT_MS ? 'abandoned' : 'live';
-  return { id, newestMs, source: recorded ? recording : stream };
+  // Its samples cannot be used until its state has told its position.
+  return { id, newestMs: position ? newestMs : null, source: recorded ? recording : stream };
 }
 
 async function inBatches<Result>(

@@ -47,7 +47,7 @@ describe('the time of a live map', () => {
   it('waits for a backlog, but not for ever', () => {
     const backlog: Course = (ms) => -2 * HOUR_MS + 11 * ms;
     expect(lagAfter(20, [punctual, backlog])).toBe(7000);
-    expect(lagAfter(70, [punctual, backlog])).toBe(0);
+    expect(lagAfter(190, [punctual, backlog])).toBe(0);
   });
 
   it('keeps up with stations that report every 30 s', () => {

@@ -67,6 +67,24 @@ it('maps real and simulated stations apart, whatever future the store holds a ma
   expect((await store.mapTimes('simulated')).slice(0, 2)).toEqual([minute(5), minute(10)]);
 });
 
+it('makes a replay’s maps again when a recording joins it late', async () => {
+  const store = closedAfterTest(await openEmbeddedStore({ dataDir: null, log: recordingLog().log }));
+  const write = writerTo(store);
+  const ended = { recorded: true, status: 'ended' } as const;
+  await write(
+    until(10).filter(({ id }) => id === 'S1'),
+    ended,
+  );
+  run(store);
+  await mapped(store, 10);
+  await write(
+    until(11).filter(({ id }) => id !== 'S1'),
+    ended,
+  );
+  await mapped(store, 11);
+  expect(await store.map('simulated', minute(5))).toEqual(mapsAt(samples, [5])[0]);
+});
+
 describeWith(['redis-server'], 'two workers', () => {
   it('make one map, which the second carries on as if nothing had happened', async () => {
     const { url } = await redisForTest();
