@@ -22,6 +22,8 @@ export interface Feed {
   readonly calendar?: LiveCalendar;
   /** What a stream has brought while nobody has asked for its input. */
   readonly heldBytes: number;
+  /** Why the stream's bytes do not reach `--record` now. */
+  readonly recordingProblem?: string | null;
   readonly reconnects: number;
   close(): Promise<void>;
 }

@@ -124,7 +124,7 @@ export async function startIngest(
     troubles: () => ({
       overload: load.problem,
       archive: archive.problem(),
-      crash: crashOf(supervisor.runners()),
+      ...troublesOf(supervisor.runners()),
     }),
     isBlind: () => {
       const running = supervisor.runners().filter(isLeasedStream);
@@ -157,10 +157,14 @@ function tidySky(sky: Sky, date: SharedDate, recordedUntilMs: UnixMs | null): vo
   if (latestMs !== null && recordedUntilMs === null) sky.forgetAfter(latestMs + HALF_WEEK_MS);
 }
 
-/** A station that crashes at each start is never quiet for long enough to be `stale`. */
-function crashOf(runners: StationRunner[]): string | null {
+function troublesOf(runners: StationRunner[]): Record<'crash' | 'record', string | null> {
+  // A station that crashes at each start is never quiet for long enough to be `stale`.
   const crashed = runners.find(({ guard }) => guard.crashedAtMs !== null);
-  return crashed ? `An internal error, which the log describes, stopped ${crashed.spec.id}.` : null;
+  const cause = runners.find(({ feed }) => feed.recordingProblem)?.feed.recordingProblem;
+  return {
+    crash: crashed ? `An internal error, which the log describes, stopped ${crashed.spec.id}.` : null,
+    record: cause ? `The --record folder cannot be written (${cause}).` : null,
+  };
 }
 
 function isLeasedStream({ spec, isLeased }: StationRunner): boolean {

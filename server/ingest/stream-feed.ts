@@ -56,6 +56,10 @@ export class StreamFeed implements Feed {
     return Math.max(0, this.connections - 1);
   }
 
+  get recordingProblem(): string | null {
+    return this.feedOptions.recorder?.problem ?? null;
+  }
+
   input(lease: StationLease): ChainInput {
     this.calendar?.continueFrom(lease.newestMs);
     return { bytes: this.bytes(), decoder: this.decoder };

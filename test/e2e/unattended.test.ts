@@ -167,7 +167,7 @@ describe.concurrent('on a full disk', () => {
     async (signal, context) => {
       const prlimit = findProgram('prlimit') ?? context.skip('needs prlimit');
       const rules = { stale: { hold_seconds: 3, clear_seconds: 0 } };
-      const live = await liveStation(context, { config: { rules, admin_token: TOKEN } });
+      const live = await liveStation(context, { config: { rules, admin_token: TOKEN, record: 'raw' } });
       let server = await live.start();
       live.sendPast(30 * MINUTE_MS);
       live.run();
@@ -176,14 +176,14 @@ describe.concurrent('on a full disk', () => {
       // No file can grow past this, and the station's journal is past it.
       execFileSync(prlimit, [`--pid=${server.child.pid}`, '--fsize=4096:']);
       await eventually(() => metric(server, 'store_up')).toBe(0);
+      await eventually(server.output).toContain('The recording has a gap');
       live.pause();
       await eventually(() => heard(live.hook, 'stale').at(-1)?.state).toBe('firing');
       const { id } = heard(live.hook, 'stale').at(-1);
 
       const reply = await setRules(server, 'SIM-A', { threshold: { warning: 77 } });
-      await eventually(() => heard(live.hook, 'monitor')).toMatchObject([
-        { state: 'firing', trouble: 'store' },
-      ]);
+      const troubles = () => heard(live.hook, 'monitor').map(({ trouble, state }) => `${trouble} ${state}`);
+      await eventually(troubles).toEqual(expect.arrayContaining(['store firing', 'record firing']));
       expect(await server.stop(signal)).toBe(signal === 'SIGTERM' ? 1 : null);
 
       live.run();

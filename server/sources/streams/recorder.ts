@@ -26,6 +26,8 @@ interface Batch {
  * Trouble with the disk costs the recording, never the stream: it is reported once, and writing resumes when it can.
  */
 export class Recorder {
+  /** Why the last bytes were not recorded; null once some are again. */
+  problem: string | null = null;
   private readonly queue: Batch[] = [];
   private queuedBytes = 0;
   private draining: Promise<void> | null = null;
@@ -65,6 +67,7 @@ export class Recorder {
       const bytes = Buffer.concat(batch.parts);
       try {
         await (await this.fileFor(batch.hour)).appendFile(bytes);
+        this.problem = null;
       } catch (error) {
         this.report(withoutPath(error));
         await this.closeFile();
@@ -90,6 +93,7 @@ export class Recorder {
   }
 
   private report(cause: string): void {
+    this.problem = cause;
     const isNew = this.latestMs - this.troubledAtMs > HOUR_MS;
     this.troubledAtMs = this.latestMs;
     if (!isNew) return;
