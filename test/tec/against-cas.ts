@@ -28,7 +28,7 @@ function receiverBias(sinex: string, station: string, system: string, higher: st
 
 /**
  * For each constellation, our link STEC minus code STEC corrected with CAS's satellite and receiver biases:
- * each satellite's mean above 30° after the first two hours, then their mean and scatter.
+ * each satellite's mean above 30° while calibrated, then their mean and scatter.
  */
 export async function againstCas(day: string, run: Run) {
   const path = dayFiles(day).biases.find((name) => name.includes('CAS0'))!;
@@ -37,7 +37,7 @@ export async function againstCas(day: string, run: Run) {
   const startMs = run.samples[0].timeMs;
   const time = unixMsToGps(startMs + 12 * HOUR_MS);
   const samples = run.samples.filter(
-    ({ timeMs }) => timeMs > startMs + 2 * HOUR_MS && timeMs < startMs + 24 * HOUR_MS,
+    ({ timeMs, status }) => status === 'calibrated' && timeMs < startMs + 24 * HOUR_MS,
   );
   const removed = new Map<string, number[]>();
   for (const { satellite, signals, elevation, stec, stecCode } of samples.flatMap(({ links }) => links)) {
