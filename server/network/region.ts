@@ -11,7 +11,7 @@ export const MAX_MEMBERS = 24;
 /** Shared out evenly. A station with more links than its share keeps the highest. */
 const MAX_ARCS = 288;
 /** A station's data speaks for the sky around it for this long. */
-export const CURRENT_MS = 10 * MINUTE_MS;
+const CURRENT_MS = 10 * MINUTE_MS;
 const CLOSE_NEIGHBOUR: Degrees = 3;
 /** Stations further apart look through no common sky. */
 export const NEIGHBOUR: Degrees = 22;

@@ -7,7 +7,7 @@ import { MAIN } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 import { round, timed } from './measure.js';
 
-export const networkPath = (path: string) =>
+const networkPath = (path: string) =>
   fileURLToPath(new URL(`../../../shared/data/networks/${path}`, import.meta.url));
 
 export function networkFiles(name: string) {

@@ -49,7 +49,7 @@ export function mapsAt(samples: StationSample[], minutes: number[]) {
 }
 
 /** Straight up, plasmasphere included. */
-export function trueVtec({ lat, lon }: Place, timeMs: number) {
+function trueVtec({ lat, lon }: Place, timeMs: number) {
   const up = unitVector(lat, lon);
   return new Ionosphere(timeMs, { peakVtec: 70, leastAnomaly: 0 }).tec({ zenith: up, direction: up });
 }
