@@ -19,7 +19,7 @@ export const SUBJECT: StudySubject = {
 };
 
 /** A daily cycle with a strong northward gradient and a crest. */
-export function trueVtec(lat: number, lon: number, timeMs: number) {
+function trueVtec(lat: number, lon: number, timeMs: number) {
   const daytime = (1 + Math.cos((((timeMs - START_MS) / HOUR_MS + lon / 15 - 14) * Math.PI) / 12)) / 2;
   const north = (lat - POSITION.lat) / 10;
   return (8 + 50 * daytime ** 2) * (1 + 0.25 * north - 0.15 * north ** 2);

@@ -6,7 +6,7 @@ import { crc32 } from 'node:zlib';
 import { scratchFolder } from './scratch.js';
 
 export const labelled = (content: string, label: string) => content.padEnd(60) + label;
-export const textOf = (lines: string[]) => lines.map((line) => `${line.trimEnd()}\n`).join('');
+const textOf = (lines: string[]) => lines.map((line) => `${line.trimEnd()}\n`).join('');
 const right = (value: unknown, width: number) => String(value).padStart(width);
 const inGroups = <T>(items: T[], size: number) =>
   Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>

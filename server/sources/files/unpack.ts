@@ -16,7 +16,7 @@ const CHUNK_BYTES = 65_536;
 const LINE_FEED = 0x0a;
 const CARRIAGE_RETURN = 0x0d;
 
-export const cutOff = (format: string): Fault => ({
+const cutOff = (format: string): Fault => ({
   isCut: true,
   message: `it is cut off: its ${format} data ends early`,
 });
