@@ -18,6 +18,8 @@ export function tuneForFiles(): void {
 export function tuneForStreams(): void {
   // After the burst of a start, V8 takes each epoch's objects for long-lived ones, and allocates them as such.
   setFlagsFromString('--no-allocation-site-pretenuring');
+  // Four threads that mark a large heap at once take the cores from the epochs.
+  setFlagsFromString('--concurrent-marking-max-worker-num=1');
   compileLess();
   collectBetweenEpochs();
 }

@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 
-const COMMANDS_PER_PACKET = 16;
+const COMMANDS_PER_PACKET = 32;
 
 /**
  * System calls are most of the cost when hundreds of stations write on the same second. The first command
