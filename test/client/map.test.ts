@@ -66,7 +66,7 @@ it('colours the field by its key, across the date line, fading with uncertainty 
     expect(rgbaAt(6, lon).slice(0, 3)).toEqual(
       scale.rgbOf(vtec).map((channel) => expect.closeTo(channel, -1)),
     );
-  expect(rgbaAt(6, 175)[3]).toBeGreaterThan(220);
+  expect(rgbaAt(6, -166)[3]).toBeGreaterThan(220);
   expect(rgbaAt(-8, 175)[3]).toSatisfy((alpha: number) => alpha > 0 && alpha < 80);
   expect([rgbaAt(17, 175)[3], rgbaAt(6, 157)[3]]).toEqual([0, 0]);
 });

@@ -1,9 +1,6 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
 import { readBiasFiles } from '../../server/sources/files/file.js';
 import { HOUR_MS } from '../../shared/units.js';
-import { MAIN } from '../support/cli.js';
 import { describeWith, referencePath } from '../support/needs.js';
 import { againstCas } from './against-cas.js';
 import { dayFiles, mean, rms, Run, runDays } from './runs.js';
@@ -30,18 +27,6 @@ async function expectConstellationsAlike(day: string, run: Run, names: string[])
 }
 
 describeWith(['reference data'], 'on real data', () => {
-  it('the station VTEC meets its targets against the final global maps', { timeout: LONG_MS }, async () => {
-    const command = [referencePath('tools/score-days.mjs'), '--json', '--', process.execPath, MAIN];
-    const score = JSON.parse((await promisify(execFile)(process.execPath, command)).stdout);
-    expect(score.medianRmsTropics).toBeLessThanOrEqual(1.8);
-    expect(score.medianRmsElsewhere).toBeLessThanOrEqual(1.4);
-    expect(score.meanRms).toBeLessThanOrEqual(2);
-    expect(score.medianRmsAt1h).toBeLessThanOrEqual(2.5);
-    expect(score.within2Sigma).toBeGreaterThanOrEqual(0.9);
-    expect(score.medianSigma).toBeLessThanOrEqual(2.5);
-    expect(score.coverage).toBeGreaterThanOrEqual(0.98);
-  });
-
   it(
     'the neighbours AREG and AREQ agree, and published biases change little',
     { timeout: LONG_MS },

@@ -60,8 +60,9 @@ export class Calibrator {
     const { modelError } = model;
     const limit = limitOf(overhead);
     const isBorneOut = this.audit?.bearsOut(model.vtec, HYSTERESIS * limit) ?? true;
+    // A storm widens σ, but undoes no calibration: the rules that wait for one are needed most then.
     this.isCalibrated = this.isCalibrated
-      ? sigma <= HYSTERESIS * limit
+      ? sigma <= HYSTERESIS * limit || this.current.biasSigma <= HYSTERESIS * limit
       : sigma <= limit && isBorneOut && time - since >= MIN_CALIBRATION_SECONDS;
     const { elevation, count } = mean;
     return {

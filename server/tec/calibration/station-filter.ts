@@ -71,6 +71,13 @@ export class StationFilter {
     return Math.sqrt(this.model.formalSigma ** 2 + this.hiddenVariance);
   }
 
+  /** Of the best-known receiver bias. Unlike `sigma`, it does not grow with the sky's unrest. */
+  get biasSigma(): Tecu {
+    let least = Infinity;
+    for (const { sigma } of this.receivers.values()) least = Math.min(least, sigma);
+    return Math.sqrt(least * least + this.hiddenVariance);
+  }
+
   /** What the filter's own variances leave out after a hard start. */
   get hiddenVariance(): number {
     return this.unlearning.hiddenVariance;
