@@ -162,14 +162,18 @@ function moveChord(track: Track, start: GpsSeconds, ephemeris: Ephemeris | null)
   };
 }
 
-/** Looks at a second time too, which shows up a wild velocity or eccentricity. NaN fails. */
+/** Looks an hour ahead, which shows up a wild velocity or rate. NaN fails. */
 function isPlausible(ephemeris: Ephemeris): boolean {
   if (!Number.isFinite(ephemeris.referenceTime)) return false;
-  return [0, 3600].every((seconds) => {
-    const radius = Math.hypot(...satellitePosition(ephemeris, ephemeris.referenceTime + seconds));
-    return radius > MIN_RADIUS_M && radius < MAX_RADIUS_M;
-  });
+  const [x, y, z] = satellitePosition(ephemeris, ephemeris.referenceTime + 3600);
+  if (!isOrbitRadius(Math.sqrt(x * x + y * y + z * z))) return false;
+  if (ephemeris.kind === 'glonass') return isOrbitRadius(Math.hypot(...ephemeris.position));
+  const { sqrtSemiMajorAxis, eccentricity } = ephemeris;
+  const axis = sqrtSemiMajorAxis * sqrtSemiMajorAxis;
+  return isOrbitRadius(axis * (1 - eccentricity)) && isOrbitRadius(axis * (1 + eccentricity));
 }
+
+const isOrbitRadius = (meters: number): boolean => meters > MIN_RADIUS_M && meters < MAX_RADIUS_M;
 
 /** What two messages of one reference time say together, or null if the second adds nothing. */
 function merged(known: Ephemeris, repeat: Ephemeris): Ephemeris | null {

@@ -1,10 +1,11 @@
 /** Navigation records (RINEX 3.05, tables A6 to A18) as ephemerides. */
-import type {
-  GlonassEphemeris,
-  GroupDelays,
-  KeplerEphemeris,
-  SatelliteClock,
-  Vector3,
+import {
+  type GlonassEphemeris,
+  GROUP_DELAY_NAMES,
+  type GroupDelays,
+  type KeplerEphemeris,
+  type SatelliteClock,
+  type Vector3,
 } from '../../gnss/ephemeris.js';
 import { systemOf, type SatelliteId, type System } from '../../gnss/signals.js';
 import { BEIDOU_LAG_SECONDS, nearestInPeriod, WEEK_SECONDS, type GpsSeconds } from '../../gnss/time.js';
@@ -30,11 +31,12 @@ function groupDelays(system: System, lines: OrbitLines): GroupDelays {
   const sources = lines[5][1];
   // F/NAV does not carry the E5b delay; its field then holds a zero.
   const onlyFnav = (sources & GALILEO_FNAV_SOURCE) !== 0 && (sources & GALILEO_INAV_SOURCES) === 0;
-  const galileo = { bgdE5a: first, bgdE5b: onlyFnav ? NaN : second };
-  const delays = system === 'E' ? galileo : system === 'C' ? { tgd1: first, tgd2: second } : { tgd: first };
-  return Object.fromEntries(
-    Object.entries(delays).filter(([, delay]) => Math.abs(delay) < MAX_GROUP_DELAY_SECONDS),
-  );
+  const delays: GroupDelays = {};
+  const [firstName, secondName] = GROUP_DELAY_NAMES[system];
+  if (Math.abs(first) < MAX_GROUP_DELAY_SECONDS) delays[firstName] = first;
+  const hasSecond = secondName !== undefined && !(system === 'E' && onlyFnav);
+  if (hasSecond && Math.abs(second) < MAX_GROUP_DELAY_SECONDS) delays[secondName] = second;
+  return delays;
 }
 
 export function keplerEphemeris(
@@ -49,12 +51,13 @@ export function keplerEphemeris(
   const [inclination, crc, argumentOfPerigee, ascendingNodeRate] = lines[4];
   const [inclinationRate] = lines[5];
   const [, health] = lines[6];
-  const elements = [crs, meanMotionCorrection, meanAnomaly, inclinationRate, health].concat(
-    lines[2],
-    lines[3],
-    lines[4],
-  );
-  if (elements.some(Number.isNaN)) throw new DamagedRecord(`the ephemeris of ${satellite} lacks a value`);
+  const angles = meanAnomaly + ascendingNode + inclination + argumentOfPerigee;
+  const rates = meanMotionCorrection + inclinationRate + ascendingNodeRate;
+  const corrections = crs + crc + cuc + cus + cic + cis;
+  if (
+    Number.isNaN(angles + rates + corrections + eccentricity + sqrtSemiMajorAxis + toeSecondOfWeek + health)
+  )
+    throw new DamagedRecord(`the ephemeris of ${satellite} lacks a value`);
   if (sqrtSemiMajorAxis < 4000 || sqrtSemiMajorAxis > 8192 || eccentricity < 0 || eccentricity > 0.5) {
     throw new DamagedRecord(`the ephemeris of ${satellite} is not a navigation satellite's orbit`);
   }

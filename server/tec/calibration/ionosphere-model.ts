@@ -83,6 +83,14 @@ export class IonosphereModel {
     return MODEL_ERROR.floor + share * Math.abs(this.vtec);
   }
 
+  /** For a ray whose row `LocalSky.project` filled. Written out, since it runs for every link at every epoch. */
+  stecAlong(row: Float64Array): Tecu {
+    const { values } = this.filter;
+    const plane = row[0] * values[0] + row[1] * values[1] + row[2] * values[2];
+    const curves = row[3] * values[3] + row[4] * values[4] + row[5] * values[5] + row[6] * values[6];
+    return plane + curves + row[7] * values[7] + row[8] * values[this.states[8]];
+  }
+
   /** Adds the model's states to an empty filter. */
   start(time: GpsSeconds): void {
     const { filter } = this;

@@ -74,10 +74,7 @@ export class LinkStates {
   /** By how much this link stands above the model now, in the vertical. */
   excess(track: Track): Tecu {
     const { row } = this;
-    const { values } = this.filter;
-    const { states } = this.model;
-    let modelled = 0;
-    for (let term = 0; term < TERM_COUNT; term++) modelled += row[term] * values[states[term]];
+    const modelled = this.model.stecAlong(row);
     return ((this.stec(track) * this.aimedMapping) / track.geometry.mapping - modelled) / row[TERM.overhead];
   }
 

@@ -93,20 +93,16 @@ export class StationFilter {
     if (Math.abs(time - this.time) >= STEP_SECONDS) this.advance(time);
     const { places } = this;
     let newArcs = 0;
+    const due: number[] = [];
     for (let index = 0; index < tracks.length; index++) {
       const track = tracks[index];
       const link = (places[index] = StationFilter.canUse(track) ? this.linkOf(index, track, time) : null);
-      if (link !== null && link.follow(track, time)) newArcs++;
+      if (link === null) continue;
+      if (link.follow(track, time)) newArcs++;
+      if (link.isDue(time)) due.push(index);
     }
-    const isSpare = this.links.size >= SPARE.links && time - this.since >= SPARE.seconds;
     if (newArcs > this.links.size / 2) this.catchUp(tracks);
-    for (let index = 0; index < tracks.length; index++) {
-      const link = places[index];
-      if (link === null || !link.isDue(time)) continue;
-      link.measure(tracks[index], time, isSpare);
-      if (!link.isLevelled) this.checkModel(time);
-      else if (link.code.straying !== 0) this.checkForJump(link);
-    }
+    for (const index of due) this.measure(places[index] as LinkStates, tracks[index], time);
     return places;
   }
 
@@ -189,6 +185,12 @@ export class StationFilter {
     }
     this.unreviewedSeconds += Math.min(seconds, REVIEW_SECONDS);
     if (this.unreviewedSeconds >= REVIEW_SECONDS) this.review(time);
+  }
+
+  private measure(link: LinkStates, track: Track, time: GpsSeconds): void {
+    link.measure(track, time, this.links.size >= SPARE.links && time - this.since >= SPARE.seconds);
+    if (!link.isLevelled) this.checkModel(time);
+    else if (link.code.straying !== 0) this.checkForJump(link);
   }
 
   private review(time: GpsSeconds): void {

@@ -26,6 +26,13 @@ const INITIAL_WIDE_LANE_SIGMA: Meters = 0.4;
 const WIDE_LANE_SAMPLES = 20;
 const MILLISECOND: Meters = SPEED_OF_LIGHT_M_S / 1000;
 
+/** One epoch's readings of a link. Numbers passed one by one would each be allocated. */
+interface Readings {
+  phase: Tecu;
+  code: Tecu;
+  wideLane: Meters;
+}
+
 /** The unbroken run of one link's carrier phase, and what it leads one to expect of the next epoch. */
 export class Arc {
   /** Changes whenever the phase's constant does. */
@@ -39,7 +46,7 @@ export class Arc {
   stepSigma: Tecu = NaN;
   /** The first arc of the series whose steps are known, and the sum of those steps. */
   seriesId = 0;
-  private steps: Tecu = 0;
+  private steps: Tecu = NaN;
   readonly evidence = new StepEvidence();
   readonly roti = new Roti();
   readonly dtec = new BandPass();
@@ -73,7 +80,7 @@ export class Arc {
   }
 
   /** Holds this epoch's readings against what was expected, in `evidence`. */
-  compare(time: GpsSeconds, phase: Tecu, code: Tecu, wideLane: Meters, isFlagged: boolean): void {
+  compare(time: GpsSeconds, { phase, code, wideLane }: Readings, isFlagged: boolean): void {
     const { evidence } = this;
     const seconds = time - this.time;
     evidence.phase = phase - this.phase - this.ratePerSecond * seconds;
@@ -88,27 +95,11 @@ export class Arc {
   }
 
   /** Takes the readings that were compared, and begins arc `nextId` if they slipped. */
-  advance(nextId: number, time: GpsSeconds, phase: Tecu, wideLane: Meters, verdict: Verdict): void {
+  advance(nextId: number, time: GpsSeconds, { phase, wideLane }: Readings, verdict: Verdict): void {
     const { evidence } = this;
     const seconds = time - this.time;
-    const own = evidence.phase - verdict.shared;
-    const lesson = clamp(own, Math.max(MIN_LESSON, LESSON_SIGMAS * evidence.phaseSigma));
-    const isSureSlip = verdict.isSlip && verdict.stepSigma < Math.abs(own);
-    if (!isSureSlip) {
-      const share = seconds / (seconds + ROUGHNESS_SECONDS);
-      this.roughnessSquared += share * ((lesson * lesson) / seconds - this.roughnessSquared);
-      this.roughnessSquared = Math.min(this.roughnessSquared, MAX_ROUGHNESS ** 2);
-    }
-    if (verdict.isSlip) {
-      this.step = own;
-      this.stepSigma = verdict.stepSigma;
-      this.steps += own;
-      this.dtec.add(phase - this.phase - own, seconds);
-      this.addToRate(verdict.shared / (seconds + RATE_SECONDS));
-      // Were it the rate that changed, the old one would make every later epoch a slip.
-      if (!isSureSlip) this.addToRate(lesson / (seconds + ROUGHNESS_SECONDS));
-      return this.begin(nextId, time, phase, wideLane);
-    }
+    if (verdict.isSlip) return this.slip(nextId, time, phase, wideLane, verdict);
+    this.learnRoughness(evidence.phase - verdict.shared, seconds);
     this.addToRate(evidence.phase / (seconds + RATE_SECONDS));
     this.followWideLane(wideLane, clamp(evidence.wideLane, LESSON_SIGMAS * evidence.wideLaneSigma));
     this.roti.add(time, phase - this.phase, seconds);
@@ -133,6 +124,7 @@ export class Arc {
 
   unpack(unpacker: Unpacker): void {
     this.id = this.seriesId = unpacker.number();
+    this.steps = 0;
     this.time = unpacker.number();
     this.phase = unpacker.number();
     this.ratePerSecond = unpacker.number();
@@ -144,6 +136,36 @@ export class Arc {
     this.levelWeight = unpacker.number();
     this.roti.unpack(unpacker);
     if (unpacker.version >= 2) this.dtec.unpack(unpacker);
+  }
+
+  private slip(id: number, time: GpsSeconds, phase: Tecu, wideLane: Meters, verdict: Verdict): void {
+    const seconds = time - this.time;
+    const step = this.evidence.phase - verdict.shared;
+    this.step = step;
+    this.stepSigma = verdict.stepSigma;
+    this.steps += step;
+    this.dtec.add(phase - this.phase - step, seconds);
+    this.addToRate(verdict.shared / (seconds + RATE_SECONDS));
+    if (verdict.stepSigma >= Math.abs(step)) {
+      // Were it the ionosphere after all, the old rate and roughness would make every later epoch a slip.
+      this.learnRoughness(step, seconds);
+      this.addToRate(this.lessonOf(step) / (seconds + ROUGHNESS_SECONDS));
+    }
+    this.begin(id, time, phase, wideLane);
+  }
+
+  private lessonOf(miss: Tecu): Tecu {
+    return Math.abs(miss) < MIN_LESSON
+      ? miss
+      : clamp(miss, Math.max(MIN_LESSON, LESSON_SIGMAS * this.evidence.phaseSigma));
+  }
+
+  private learnRoughness(miss: Tecu, seconds: number): void {
+    const lesson = this.lessonOf(miss);
+    const squared =
+      this.roughnessSquared +
+      (lesson * lesson - this.roughnessSquared * seconds) / (seconds + ROUGHNESS_SECONDS);
+    this.roughnessSquared = squared < MAX_ROUGHNESS ** 2 ? squared : MAX_ROUGHNESS ** 2;
   }
 
   private begin(id: number, time: GpsSeconds, phase: Tecu, wideLane: Meters): void {

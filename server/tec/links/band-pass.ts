@@ -19,10 +19,14 @@ const MAX_STEP_SECONDS = 121;
 export class BandPass {
   private ageSeconds = 0;
   /** The trend's rate and acceleration, and what stands out from the trend before and after smoothing. */
-  private rate = 0;
-  private acceleration = 0;
-  private residual: Tecu = 0;
-  private smoothed: Tecu = 0;
+  private rate = NaN;
+  private acceleration = NaN;
+  private residual: Tecu = NaN;
+  private smoothed: Tecu = NaN;
+
+  constructor() {
+    this.reset();
+  }
 
   /** NaN while the filter settles. */
   get value(): Tecu {

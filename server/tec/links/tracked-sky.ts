@@ -117,7 +117,7 @@ export class TrackedSky {
     let isAnySuspect = false;
     for (let index = 0; index < links.length; index++) {
       const track = links[index];
-      const { arc, phase, code, wideLane } = track;
+      const { arc, phase, wideLane } = track;
       if (Number.isNaN(phase) || arc.time === time) continue;
       if (!this.isRecent(track, time)) {
         arc.start(++this.lastArcId, time, phase, wideLane);
@@ -126,7 +126,7 @@ export class TrackedSky {
         // If it stays out there, the gap that this leaves ends the arc.
         track.phase = NaN;
       } else {
-        arc.compare(time, phase, code, wideLane, track.lostLock || time - arc.time > outageSeconds);
+        arc.compare(time, track, track.lostLock || time - arc.time > outageSeconds);
         arc.evidence.isHalfCycleStep = track.isHalfCycleStep;
         isAnySuspect ||= isSuspect(arc.evidence);
         continued[count++] = track;
@@ -137,7 +137,7 @@ export class TrackedSky {
       const track = continued[index];
       const verdict = verdicts === null ? UNBROKEN : verdicts[index];
       if (verdict.isSlip) this.lastArcId++;
-      track.arc.advance(this.lastArcId, time, track.phase, track.wideLane, verdict);
+      track.arc.advance(this.lastArcId, time, track, verdict);
       track.settle();
     }
   }
