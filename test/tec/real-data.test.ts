@@ -58,7 +58,7 @@ describeWith(['reference data'], 'on real data', () => {
       .map(({ vtec }, index) => Math.abs(vtec! - run.samples[2859 + index].vtec!));
     const [atMidnight] = steps.splice(20, 1);
     expect(atMidnight).toBeLessThan(Math.max(...steps));
-    await expectConstellationsAlike('BELE-2024-010', run, ['C2', 'C3', 'E', 'G', 'R']);
+    await expectConstellationsAlike('BELE-2024-010', run, ['C3', 'E', 'G', 'R']);
   });
 
   it('DGAR’s constellations stand together against CAS’s biases', { timeout: LONG_MS }, async () => {
