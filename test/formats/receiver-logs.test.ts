@@ -12,8 +12,15 @@ it('recognises NovAtel, and says if it lacks measurements', () => {
 });
 
 it('takes no run of false starts for a log', () => {
-  const starts = [[0xb5, 0x62], [0x24, 0x40], [0xaa, 0x44, 0x12]];
-  const piece = fc.tuple(fc.constantFrom(...starts), fc.array(fc.integer({ min: 1, max: 20 }), { maxLength: 30 }));
+  const starts = [
+    [0xb5, 0x62],
+    [0x24, 0x40],
+    [0xaa, 0x44, 0x12],
+  ];
+  const piece = fc.tuple(
+    fc.constantFrom(...starts),
+    fc.array(fc.integer({ min: 1, max: 20 }), { maxLength: 30 }),
+  );
   fc.assert(
     fc.property(fc.array(piece, { minLength: 300, maxLength: 400 }), (pieces) => {
       expect(recogniseReceiverLog(Uint8Array.from(pieces.flat(2)))).toBeNull();

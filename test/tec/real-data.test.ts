@@ -45,21 +45,25 @@ describeWith(['reference data'], 'on real data', () => {
     },
   );
 
-  it('BELE, once its first night’s bubbles are over, stays calibrated through the next', { timeout: LONG_MS }, async () => {
-    const run = await runDays(['BELE-2024-010', 'BELE-2024-011']);
-    expect(run.engine.takeWarnings()).toEqual([expect.stringContaining('orbit of R10')]);
-    expect(new Set(run.samples.slice(960).map(({ status }) => status))).toEqual(new Set(['calibrated']));
-    const [night, day] = [run.samples.slice(20, 480), run.samples.slice(960, 2400)];
-    expect(mean(night.map(({ roti }) => roti!))).toBeGreaterThan(0.5);
-    expect(Math.max(...day.map(({ roti }) => roti!))).toBeLessThan(0.3);
+  it(
+    'BELE, once its first night’s bubbles are over, stays calibrated through the next',
+    { timeout: LONG_MS },
+    async () => {
+      const run = await runDays(['BELE-2024-010', 'BELE-2024-011']);
+      expect(run.engine.takeWarnings()).toEqual([expect.stringContaining('orbit of R10')]);
+      expect(new Set(run.samples.slice(960).map(({ status }) => status))).toEqual(new Set(['calibrated']));
+      const [night, day] = [run.samples.slice(20, 480), run.samples.slice(960, 2400)];
+      expect(mean(night.map(({ roti }) => roti!))).toBeGreaterThan(0.5);
+      expect(Math.max(...day.map(({ roti }) => roti!))).toBeLessThan(0.3);
 
-    const steps = run.samples
-      .slice(2860, 2901)
-      .map(({ vtec }, index) => Math.abs(vtec! - run.samples[2859 + index].vtec!));
-    const [atMidnight] = steps.splice(20, 1);
-    expect(atMidnight).toBeLessThan(Math.max(...steps));
-    await expectConstellationsAlike('BELE-2024-010', run, ['C3', 'E', 'G', 'R']);
-  });
+      const steps = run.samples
+        .slice(2860, 2901)
+        .map(({ vtec }, index) => Math.abs(vtec! - run.samples[2859 + index].vtec!));
+      const [atMidnight] = steps.splice(20, 1);
+      expect(atMidnight).toBeLessThan(Math.max(...steps));
+      await expectConstellationsAlike('BELE-2024-010', run, ['C3', 'E', 'G', 'R']);
+    },
+  );
 
   it('DGAR’s constellations stand together against CAS’s biases', { timeout: LONG_MS }, async () => {
     await expectConstellationsAlike('DGAR-2024-010', await runDays(['DGAR-2024-010']), ['E', 'G', 'R']);

@@ -226,7 +226,11 @@ export abstract class ObservationBody implements RinexBody {
     const channel =
       this.header.glonassChannels.get(satellite) ?? this.lookUpChannel?.(satellite, time) ?? null;
     // With one frequency there would be no TEC either way.
-    if (channel === null && !this.warnedOfChannel && signals.some(({ code }) => code[0] !== signals[0].code[0])) {
+    if (
+      channel === null &&
+      !this.warnedOfChannel &&
+      signals.some(({ code }) => code[0] !== signals[0].code[0])
+    ) {
       this.warnedOfChannel = true;
       this.emit({ kind: 'warning', message: UNKNOWN_CHANNEL_WARNING });
     }

@@ -15,10 +15,14 @@ function trueMarker({ marker = '' }: StationDescription): string | undefined {
   return PLACEHOLDER.test(marker) ? undefined : marker.toUpperCase();
 }
 
-const differ = (a: string | undefined, b: string | undefined): boolean => a !== undefined && b !== undefined && a !== b;
+const differ = (a: string | undefined, b: string | undefined): boolean =>
+  a !== undefined && b !== undefined && a !== b;
 
 /** NaN unless both positions are known. */
-export function separation({ positionEcef: a }: StationDescription, { positionEcef: b }: StationDescription): Meters {
+export function separation(
+  { positionEcef: a }: StationDescription,
+  { positionEcef: b }: StationDescription,
+): Meters {
   return a && b ? Math.hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]) : NaN;
 }
 

@@ -27,7 +27,10 @@ export const damaged = (format: string, cause?: string): Fault => ({
 });
 
 /** Driven by hand, because a piped stream discards the output that it holds when it fails. */
-const throughZlib = (format: string, create: (options: { chunkSize: number }) => Gunzip | InflateRaw): Unpack =>
+const throughZlib = (
+  format: string,
+  create: (options: { chunkSize: number }) => Gunzip | InflateRaw,
+): Unpack =>
   async function* (packed, onFault) {
     const stream = create({ chunkSize: CHUNK_BYTES });
     const output: Uint8Array[] = [];

@@ -40,7 +40,12 @@ async function listMembers(zip: ZipFile, archive: string | Buffer): Promise<ZipM
   const members: ZipMember[] = [];
   let bytesLeft = zip.fileSize;
   for await (const entry of zip.eachEntry()) {
-    const name = yauzl.getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
+    const name = yauzl.getFileNameLowLevel(
+      entry.generalPurposeBitFlag,
+      entry.fileNameRaw,
+      entry.extraFields,
+      false,
+    );
     if (NO_CONTENT.test(name)) continue;
     // Files that share their bytes would slip past the limit on expansion.
     if ((bytesLeft -= entry.compressedSize) < 0) throw new Error('its files overlap');
@@ -50,7 +55,9 @@ async function listMembers(zip: ZipFile, archive: string | Buffer): Promise<ZipM
       name,
       storedBytes: entry.compressedSize,
       stored: () =>
-        typeof archive === 'string' ? fileChunks(archive, start, end) : heldChunks(archive.subarray(start, end)),
+        typeof archive === 'string'
+          ? fileChunks(archive, start, end)
+          : heldChunks(archive.subarray(start, end)),
       unpack: unpackerOf(entry),
     });
   }
@@ -63,7 +70,9 @@ export async function zipMembers(archive: string | Buffer): Promise<ZipMember[]>
   const options = { lazyEntries: true, autoClose: false, decodeStrings: false };
   let zip: ZipFile | undefined;
   try {
-    zip = await (typeof archive === 'string' ? yauzl.openPromise(archive, options) : yauzl.fromBufferPromise(archive, options));
+    zip = await (typeof archive === 'string'
+      ? yauzl.openPromise(archive, options)
+      : yauzl.fromBufferPromise(archive, options));
     return await listMembers(zip, archive);
   } catch (error) {
     if (error instanceof InputError) throw error;
