@@ -60,6 +60,15 @@ describe('a stored calibration', () => {
     expect(run.engine.calibration()).toMatchObject({ since: '2024-03-20T04:00:00Z', restart_reason: null });
   });
 
+  it('drops a group after a week without its links, and stays as sure as it was', () => {
+    const [both, galileo] = [['G', 'E'] as const, ['E'] as const].map(
+      (systems) => new SimulatedStation({ systems, slipsPerHour: 0 }),
+    );
+    const run = new Run().feed(minutes(both, 0, 120, 300)).feed(minutes(galileo, 120, 7 * 1440 + 300, 300));
+    expect(run.engine.calibration().receiver_biases.map(({ group }) => group)).toEqual(['E 1C-5Q']);
+    expect(new Set(run.samples.slice(-288).map(({ status }) => status))).toEqual(new Set(['calibrated']));
+  });
+
   it('is trusted less after a year than after a day', () => {
     const [day, year] = [1440, 525_600].map(
       (gap) => restored().feed(minutes(station, gap, gap + 1)).last.vtecSigma!,

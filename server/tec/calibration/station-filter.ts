@@ -203,6 +203,7 @@ export class StationFilter {
       if (receiver.idleSeconds < GROUP_LEAVE_SECONDS) continue;
       this.filter.remove(receiver.state);
       this.receivers.delete(group);
+      this.unlearning.skipStep();
     }
     const [first] = this.receivers.values();
     if (!first) return;
@@ -281,6 +282,7 @@ export class StationFilter {
       return;
     }
     this.receivers.get(group)?.forget();
+    this.unlearning.skipStep();
     for (const peer of peers) peer.code.clearSuspicion();
   }
 }

@@ -50,6 +50,11 @@ export class Unlearning {
     return share;
   }
 
+  /** The next review's bias is another one, or was learnt afresh, so its step is no movement. */
+  skipStep(): void {
+    this.bias = { bias: NaN, variance: NaN };
+  }
+
   pack(packer: Packer): void {
     packer.numbers(this.hiddenVariance, this.worstUnrest, this.bias.bias, this.bias.variance);
     packer.numbers(this.moved, this.explainedVariance);
